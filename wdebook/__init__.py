@@ -1,0 +1,1 @@
+"""What the chapters share: data sets, test densities, simulation, figures and widgets."""
