@@ -1,0 +1,45 @@
+title: Shape-preserving wavelet density estimation
+author: the wdebook developers
+copyright: "2026"
+only_build_toc_files: true
+exclude_patterns: [".*", _build, build, notebooks, tests]
+
+execute:
+  execute_notebooks: inline # runs each page as it is read, so that prose can {eval} its results
+  timeout: 900
+  run_in_temp: true
+  stderr_output: warn
+
+parse:
+  myst_enable_extensions: [amsmath, colon_fence, deflist, dollarmath]
+
+bibtex_bibfiles: [chapters/references.bib]
+
+latex:
+  use_jupyterbook_latex: false
+
+# wdebook.site finds the repository, and adds the buttons that need one.
+repository:
+  url: ""
+
+sphinx:
+  extra_extensions:
+    - sphinx.ext.autodoc
+    - sphinx.ext.napoleon
+    - sphinx_exercise
+    - sphinx_proof
+    - sphinx-mathjax-offline
+    - wdebook.site
+  recursive_update: true
+  config:
+    autodoc_member_order: bysource
+    autodoc_typehints: none
+    bibtex_default_style: plain
+    bibtex_reference_style: author_year
+    myst_heading_anchors: 3
+    nb_eval_name_regex: ".+"
+    nb_execution_show_tb: true
+    nb_merge_streams: true
+    proof_title_format: "%t" # results carry the paper's numbers
+    html_theme_options:
+      navbar_persistent: [] # or the theme shows two search bars

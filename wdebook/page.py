@@ -1,0 +1,64 @@
+"""What a chapter puts on its page besides figures: captions and checked claims."""
+
+import html
+import os
+import re
+
+import numpy as np
+from IPython.display import display
+from numpy.typing import ArrayLike
+
+__all__ = ["ClaimError", "building", "claim"]
+
+#: The Sphinx extension sets this variable, and the kernels that it starts inherit it.
+BUILD_VARIABLE = "WDEBOOK_BUILD"
+
+
+class ClaimError(AssertionError):
+    """A statement in the book is not borne out by the computation beside it."""
+
+
+def building() -> bool:
+    """Tell whether this code runs for the static site, where no kernel will be behind the page."""
+    return os.environ.get(BUILD_VARIABLE) == "1"
+
+
+def claim(holds: ArrayLike, statement: str) -> None:
+    """Show a statement together with the verdict of the computation that checks it.
+
+    A false claim stops the build of the book. In a live notebook it is marked as failed and the
+    notebook goes on, since the reader may have changed the experiment on purpose.
+
+    Parameters
+    ----------
+    holds : bool or array_like of bool
+        The check. Every element must be true.
+    statement : str
+        Plain text, with maths between dollar signs.
+    """
+    verdicts = np.asarray(holds)
+    if verdicts.dtype != bool or verdicts.size == 0:
+        raise TypeError(
+            f"holds must be one or more booleans; found {verdicts.size} of type {verdicts.dtype}."
+        )
+    if verdicts.all():
+        verdict, colour = "✓ Checked", "#009E73"
+    elif building():
+        raise ClaimError(f"{statement} ({(~verdicts).sum()} of {verdicts.size} checks failed)")
+    else:
+        verdict, colour = "✗ Not so in this run", "#D55E00"
+    publish(
+        f'<p class="wde-claim" style="border-left:4px solid {colour};padding:.3em .7em;'
+        f'margin:.3em 0"><strong>{verdict}:</strong> {with_maths(statement)}</p>',
+        f"{verdict}: {statement}",
+    )
+
+
+def with_maths(text: str) -> str:
+    """Escape text for HTML, and mark what stands between dollar signs as maths."""
+    return re.sub(r"\$([^$]+)\$", r'<span class="math">\\(\1\\)</span>', html.escape(text))
+
+
+def publish(markup: str, text: str) -> None:
+    """Display HTML, with a plain-text form for a terminal."""
+    display({"text/html": markup, "text/plain": text}, raw=True)

@@ -1,0 +1,91 @@
+"""Run independent jobs on this machine's cores, or on an executor that the caller brings."""
+
+import concurrent.futures
+import sys
+import time
+from collections.abc import Callable, Sequence
+from typing import Any, TypeVar
+
+import loky
+from tqdm import tqdm
+
+from wdebook.page import building
+
+Job = TypeVar("Job")
+Result = TypeVar("Result")
+
+# Starting workers takes about two seconds, most of it imports. So jobs start in this process,
+# and move to workers once their pace shows that the rest would take longer than that saves.
+_TRIAL_SECONDS = 0.3
+_WORTH_WORKERS_SECONDS = 3.0
+_IDLE_WORKER_SECONDS = 120
+# Enough batches to balance the load and move the progress bar; few enough to be cheap to send.
+_BATCHES_PER_WORKER = 12
+_BATCHES_ON_EXECUTOR = 256
+_ONE_THREAD = dict.fromkeys(
+    ["WDELIB_THREADS", "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"], "1"
+)
+
+
+def run_all(
+    function: Callable[[Job], Result], jobs: Sequence[Job], executor: Any = None
+) -> list[Result]:
+    """Return ``[function(job) for job in jobs]``, showing progress except in the built book.
+
+    ``executor`` is None for this machine's cores, "serial", a ``concurrent.futures`` executor or
+    a Dask client. One that the caller brings is left running.
+    """
+    if hasattr(executor, "get_executor"):
+        executor = executor.get_executor(pure=False)
+    if executor not in (None, "serial") and not hasattr(executor, "submit"):
+        raise TypeError(
+            'executor must be None, "serial", a concurrent.futures executor or a Dask client; '
+            f"found {executor!r}."
+        )
+    # On stdout, because notebooks paint stderr red.
+    with tqdm(total=len(jobs), file=sys.stdout, delay=1, leave=False, disable=building()) as bar:
+        if executor not in (None, "serial"):
+            return _in_batches(function, jobs, executor, _BATCHES_ON_EXECUTOR, bar)
+        cores = 1 if executor == "serial" else loky.cpu_count()
+        results = _here(function, jobs, bar, to_the_end=cores == 1)
+        if rest := jobs[len(results) :]:
+            pool = loky.get_reusable_executor(cores, timeout=_IDLE_WORKER_SECONDS, env=_ONE_THREAD)
+            results += _in_batches(function, rest, pool, cores * _BATCHES_PER_WORKER, bar)
+        return results
+
+
+def _here(
+    function: Callable[[Job], Result], jobs: Sequence[Job], bar: tqdm, *, to_the_end: bool
+) -> list[Result]:
+    results: list[Result] = []
+    start = 0.0
+    for done, job in enumerate(jobs):
+        results.append(function(job))
+        bar.update()
+        if done == 0:  # the first job also pays for imports and compilation
+            start = time.perf_counter()
+        elif not to_the_end and (elapsed := time.perf_counter() - start) > _TRIAL_SECONDS:
+            if elapsed / done * (len(jobs) - len(results)) > _WORTH_WORKERS_SECONDS:
+                break
+    return results
+
+
+def _in_batches(
+    function: Callable[[Job], Result], jobs: Sequence[Job], executor: Any, count: int, bar: tqdm
+) -> list[Result]:
+    size = max(1, -(-len(jobs) // count))
+    futures = []
+    try:
+        for start in range(0, len(jobs), size):
+            futures.append(executor.submit(_batch, function, jobs[start : start + size]))
+        for future in concurrent.futures.as_completed(futures):
+            bar.update(len(future.result()))
+    finally:
+        for future in futures:
+            if not future.done():
+                future.cancel()
+    return [result for future in futures for result in future.result()]
+
+
+def _batch(function: Callable[[Job], Result], jobs: Sequence[Job]) -> list[Result]:
+    return [function(job) for job in jobs]
