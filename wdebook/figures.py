@@ -7,7 +7,6 @@ other on a phone, so their lettering never shrinks.
 import base64
 import html
 import io
-from collections.abc import Iterable
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -234,7 +233,7 @@ class Picture(NamedTuple):
 
 def render(drawing: Any, *, dpi: int = 192) -> list[Picture]:
     """Render each figure of a drawing as a WebP image."""
-    parts = np.ravel(drawing) if isinstance(drawing, Iterable) else [drawing]
+    parts = np.ravel(drawing)
     if not len(parts) or not all(isinstance(part, Axes | Figure) for part in parts):
         raise TypeError(f"Expected Axes, a Figure or a list of them; found {drawing!r}.")
     pictures = []

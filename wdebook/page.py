@@ -5,7 +5,6 @@ import os
 import re
 
 import numpy as np
-from IPython.display import display
 from numpy.typing import ArrayLike
 
 __all__ = ["ClaimError", "building", "claim"]
@@ -61,4 +60,6 @@ def with_maths(text: str) -> str:
 
 def publish(markup: str, text: str) -> None:
     """Display HTML, with a plain-text form for a terminal."""
+    from IPython.display import display  # workers import this module, and need no IPython
+
     display({"text/html": markup, "text/plain": text}, raw=True)

@@ -1,6 +1,7 @@
 """Run independent jobs on this machine's cores, or on an executor that the caller brings."""
 
 import concurrent.futures
+import multiprocessing
 import sys
 import time
 from collections.abc import Callable, Sequence
@@ -17,7 +18,8 @@ Result = TypeVar("Result")
 # Starting workers takes about two seconds, most of it imports. So jobs start in this process,
 # and move to workers once their pace shows that the rest would take longer than that saves.
 _TRIAL_SECONDS = 0.3
-_WORTH_WORKERS_SECONDS = 3.0
+_WORTH_NEW_WORKERS_SECONDS = 3.0
+_WORTH_RUNNING_WORKERS_SECONDS = 0.5
 _IDLE_WORKER_SECONDS = 120
 # Enough batches to balance the load and move the progress bar; few enough to be cheap to send.
 _BATCHES_PER_WORKER = 12
@@ -59,13 +61,15 @@ def _here(
 ) -> list[Result]:
     results: list[Result] = []
     start = 0.0
+    running = multiprocessing.active_children()
+    worth = _WORTH_RUNNING_WORKERS_SECONDS if running else _WORTH_NEW_WORKERS_SECONDS
     for done, job in enumerate(jobs):
         results.append(function(job))
         bar.update()
         if done == 0:  # the first job also pays for imports and compilation
             start = time.perf_counter()
         elif not to_the_end and (elapsed := time.perf_counter() - start) > _TRIAL_SECONDS:
-            if elapsed / done * (len(jobs) - len(results)) > _WORTH_WORKERS_SECONDS:
+            if elapsed / done * (len(jobs) - len(results)) > worth:
                 break
     return results
 

@@ -117,6 +117,7 @@ def _run(experiment: Callable[..., Any], seed: int, job: tuple[int, int, dict[st
 
 def _stack(runs: list[Any], outer: dict[str, list], inner: dict[str, list]) -> xr.DataArray:
     first = runs[0]
+    dims: list[Any]
     if first is None:
         raise TypeError("experiment returned None: it must return its result.")
     if len(shapes := {np.shape(run) for run in runs}) > 1:

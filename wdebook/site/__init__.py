@@ -4,9 +4,14 @@ import os
 from pathlib import Path
 from typing import Any
 
+import nbformat
+from myst_nb.ext.eval import EvalRoleAny
 from sphinx.application import Sphinx
+from sphinx.config import Config
 
+from wdebook.export import notebook, save_values
 from wdebook.page import BUILD_VARIABLE
+from wdebook.site.repository import find_repository
 
 
 def setup(app: Sphinx) -> dict[str, Any]:
@@ -16,4 +21,51 @@ def setup(app: Sphinx) -> dict[str, Any]:
     app.add_css_file("book.css")
     app.add_js_file("explore.js")
     app.set_html_assets_policy("always")  # Sphinx cannot see the maths in captions and claims
+    app.add_role("eval", _RecordedEval(), override=True)
+    app.connect("config-inited", _add_repository_buttons)
+    app.connect("doctree-read", _keep_values)
+    # At priority 501 the theme makes its download menu, and may copy in the executed notebook.
+    app.connect("html-page-context", _offer_notebook, priority=500)
+    app.connect("html-page-context", _write_notebook, priority=502)
     return {"parallel_read_safe": True}
+
+
+class _RecordedEval(EvalRoleAny):
+    """The {eval} role, which also notes each value for the exported notebook."""
+
+    def run(self) -> tuple[list[Any], list[Any]]:
+        nodes, messages = super().run()
+        text = "".join(node.astext() for node in nodes)
+        self.document.settings.env.temp_data.setdefault("wdebook_values", []).append(text)
+        return nodes, messages
+
+
+def _keep_values(app: Sphinx, doctree: Any) -> None:
+    doctree["wdebook_values"] = values = app.env.temp_data.get("wdebook_values", [])
+    save_values(Path(app.env.doc2path(app.env.docname)), values, Path(app.outdir).parent)
+
+
+def _add_repository_buttons(app: Sphinx, config: Config) -> None:
+    if repository := find_repository(Path(app.srcdir)):
+        config.html_theme_options.update(
+            repository_url=repository.url,
+            repository_branch=repository.branch,
+            use_repository_button=True,
+            launch_buttons={
+                "binderhub_url": "https://mybinder.org",
+                "notebook_interface": "jupyterlab",
+            },
+        )
+
+
+def _offer_notebook(app: Sphinx, page: str, _: str, context: dict[str, Any], doctree: Any) -> None:
+    """Put a notebook in the download menu, with or without a repository."""
+    if "kernelspec" in app.env.metadata.get(page, {}):
+        context["ipynb_source"] = f"{page}.ipynb"
+
+
+def _write_notebook(app: Sphinx, page: str, _: str, context: dict[str, Any], doctree: Any) -> None:
+    if "ipynb_source" in context:
+        target = Path(app.outdir, "_sources", context["ipynb_source"])
+        target.parent.mkdir(parents=True, exist_ok=True)
+        nbformat.write(notebook(Path(app.env.doc2path(page)), doctree["wdebook_values"]), target)
