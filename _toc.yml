@@ -6,4 +6,6 @@ parts:
       - file: chapters/old-faithful
   - caption: Reference
     chapters:
+      - file: chapters/cluster
+      - file: chapters/instructors
       - file: chapters/bibliography
