@@ -1,0 +1,105 @@
+"""Short vectors of doubles for the kernels.
+
+The hot loops are 4 to 16 elements long, too short for the compiler to vectorise by itself.
+These intrinsics emit LLVM vector operations, which it lowers to whatever the processor has.
+Nothing is bounds-checked: ``load`` and ``store`` take a flat index into a contiguous array.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+from llvmlite import ir
+from numba import extending, types
+from numba.core import cgutils
+from numba.extending import models, register_model
+
+# numba's annotations take no account of the first argument, which callers do not pass.
+intrinsic: Any = extending.intrinsic
+
+
+class Lanes(types.Type):
+    """numba's type for a vector of ``width`` doubles."""
+
+    def __init__(self, width: int) -> None:
+        self.width = width
+        self.vector = ir.VectorType(ir.DoubleType(), width)
+        super().__init__(name=f"Lanes{width}")
+
+
+@register_model(Lanes)
+class _Model(models.PrimitiveModel):
+    def __init__(self, manager: Any, lanes: Lanes) -> None:
+        super().__init__(manager, lanes, lanes.vector)
+
+
+def _pointer(context: Any, builder: Any, signature: Any, args: Any, lanes: Lanes) -> Any:
+    data = context.make_array(signature.args[0])(context, builder, args[0]).data
+    return builder.bitcast(builder.gep(data, [args[1]]), lanes.vector.as_pointer())
+
+
+@intrinsic(prefer_literal=True)
+def load(_: Any, array: Any, index: Any, width: Any) -> Any:
+    """Read ``width`` elements from ``index`` on."""
+    lanes = Lanes(width.literal_value)
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.load(_pointer(context, builder, signature, args, lanes), align=8)
+
+    return lanes(array, types.intp, width), emit
+
+
+@intrinsic
+def store(_: Any, array: Any, index: Any, value: Any) -> Any:
+    """Write ``value`` from ``index`` on."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> None:
+        builder.store(args[2], _pointer(context, builder, signature, args, value), align=8)
+
+    return types.void(array, types.intp, value), emit
+
+
+@intrinsic(prefer_literal=True)
+def splat(_: Any, value: Any, width: Any) -> Any:
+    """Repeat a number in every lane."""
+    lanes = Lanes(width.literal_value)
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        one = builder.insert_element(lanes.vector(None), args[0], ir.IntType(32)(0))
+        return builder.shuffle_vector(one, one, ir.VectorType(ir.IntType(32), lanes.width)(None))
+
+    return lanes(types.float64, width), emit
+
+
+@intrinsic
+def any_less(_: Any, a: Any, b: Any) -> Any:
+    """Tell whether ``a < b`` in any lane."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        bits = builder.bitcast(builder.fcmp_ordered("<", *args), ir.IntType(a.width))
+        return builder.icmp_unsigned("!=", bits, bits.type(0))
+
+    return types.boolean(a, b), emit
+
+
+@intrinsic
+def add_product(_: Any, total: Any, a: Any, b: Any) -> Any:
+    """Return ``total + a * b``, fused where the processor can."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        shape = ir.FunctionType(a.vector, [a.vector] * 3)
+        fused = cgutils.get_or_insert_function(builder.module, shape, f"llvm.fmuladd.v{a.width}f64")
+        return builder.call(fused, [args[1], args[2], args[0]])
+
+    return a(total, a, b), emit
+
+
+def _lanewise(operation: Callable[[Any, Any, Any], Any]) -> Any:
+    def lanewise(_: Any, a: Any, b: Any) -> Any:
+        return a(a, b), lambda context, builder, signature, args: operation(builder, *args)
+
+    return intrinsic(lanewise)
+
+
+subtract = _lanewise(lambda builder, a, b: builder.fsub(a, b))
+minimum = _lanewise(lambda builder, a, b: builder.select(builder.fcmp_ordered("<", a, b), a, b))
+maximum = _lanewise(lambda builder, a, b: builder.select(builder.fcmp_ordered(">", a, b), a, b))

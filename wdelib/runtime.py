@@ -1,0 +1,80 @@
+"""How the kernels run: compilation and threads.
+
+Kernels release the GIL and run on a pool that lives for one call. numba's own parallel layers
+are avoided because they can abort after a fork or when called from several threads.
+"""
+
+import os
+from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor
+from itertools import pairwise
+from typing import Any, TypeVar
+
+import numba
+import numpy as np
+from numpy.typing import NDArray
+
+from .checks import whole_number
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.integer[Any]]
+T = TypeVar("T")
+
+#: Starting a thread costs about as much as projecting this many points.
+_POINTS_PER_THREAD = 16_384
+
+_threads: int | None = None
+
+
+def kernel(function: Callable[..., T]) -> Callable[..., T]:
+    """Compile ``function`` on first use, and cache it if there is anywhere to write."""
+    options: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
+    try:
+        return numba.njit(cache=True, **options)(function)
+    except RuntimeError:
+        return numba.njit(**options)(function)
+
+
+def set_threads(n: int | None) -> int | None:
+    """Set how many threads wdelib uses. Results do not depend on it, beyond rounding error.
+
+    Parameters
+    ----------
+    n : int or None
+        None restores the default: the environment variable ``WDELIB_THREADS`` if it is set,
+        and otherwise every core that the process may use.
+
+    Returns
+    -------
+    int or None
+        The previous setting.
+    """
+    global _threads
+    previous, _threads = _threads, None if n is None else whole_number(n, "n", 1)
+    return previous
+
+
+def thread_count(points: int) -> int:
+    """Return how many threads a job over this many points deserves."""
+    if _threads is not None:
+        most = _threads
+    elif text := os.environ.get("WDELIB_THREADS"):
+        most = whole_number(int(text) if text.isdecimal() else text, "WDELIB_THREADS", 1)
+    elif hasattr(os, "sched_getaffinity"):
+        most = len(os.sched_getaffinity(0))
+    else:
+        most = os.cpu_count() or 1
+    return max(1, min(most, points // _POINTS_PER_THREAD))
+
+
+def spans(n: int, parts: int) -> list[tuple[int, int]]:
+    """Cut ``range(n)`` into nearly equal (start, stop) pairs."""
+    return list(pairwise(n * part // parts for part in range(parts + 1)))
+
+
+def run(task: Callable[..., T], jobs: Iterable[tuple[Any, ...]], threads: int) -> list[T]:
+    """Return ``task(*job)`` for every job, in order."""
+    if threads == 1:
+        return [task(*job) for job in jobs]
+    with ThreadPoolExecutor(threads) as pool:
+        return list(pool.map(lambda job: task(*job), jobs))
