@@ -1,0 +1,48 @@
+# Each target first creates the environment in .venv and installs what it needs.
+PYTHON ?= python3
+BIN := .venv/bin
+export PATH := $(CURDIR)/$(BIN):$(PATH)
+
+.PHONY: book test lab notebooks bench lint test-install test-browser
+
+book: .venv/installed-book
+	rm -rf _build
+	$(BIN)/jupyter-book build . --warningiserror --keep-going
+	@echo "Open file://$(CURDIR)/_build/html/index.html"
+
+test: .venv/installed-test
+	$(BIN)/pytest $(ARGS)
+
+# The setting that opens .md chapters as notebooks goes in .venv, not in your own Jupyter settings.
+lab: .venv/installed-book
+	$(BIN)/jupytext-config --settings-file \
+		.venv/etc/jupyter/labconfig/default_setting_overrides.json set-default-viewer
+	$(BIN)/jupyter-lab chapters $(ARGS)
+
+# For students: make notebooks ARGS="--no-solutions --to handout"
+notebooks: .venv/installed-book
+	$(BIN)/python -m wdebook.export $(ARGS)
+
+bench: .venv/installed-bench
+	$(BIN)/python -m wdebook.benchmark $(ARGS)
+
+lint: .venv/installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+# Needs the package index: installs the project in new environments, and checks the Binder files.
+test-install: .venv/installed-dev
+	$(BIN)/pytest -m install $(ARGS)
+
+# Needs Chromium or Chrome on PATH, and `make book` first.
+test-browser: .venv/installed-test
+	$(BIN)/pytest -m browser $(ARGS)
+
+$(BIN)/python:
+	$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: try make PYTHON=python3.11")'
+	$(PYTHON) -m venv .venv
+
+.venv/installed-%: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --editable ".[$*]"
+	touch $@
