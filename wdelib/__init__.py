@@ -8,17 +8,22 @@ Only the names listed here, and ``wdelib.sklearn``, are public.
 """
 
 from .accessor import Accessor
+from .automatic import fit
 from .basis import phi, psi
 from .estimator import coefficients, nn_volumes
 from .runtime import set_threads
 from .sample import DataWarning
+from .selection import cross_validate, select
 
 __all__ = [
     "Accessor",
     "DataWarning",
     "coefficients",
+    "cross_validate",
+    "fit",
     "nn_volumes",
     "phi",
     "psi",
+    "select",
     "set_threads",
 ]
