@@ -1,10 +1,13 @@
 """Run independent jobs on this machine's cores, or on an executor that the caller brings."""
 
 import concurrent.futures
+import contextlib
 import multiprocessing
+import os
 import sys
 import time
 from collections.abc import Callable, Sequence
+from pathlib import Path
 from typing import Any, TypeVar
 
 import loky
@@ -24,7 +27,13 @@ _IDLE_WORKER_SECONDS = 120
 # Enough batches to balance the load and move the progress bar; few enough to be cheap to send.
 _BATCHES_PER_WORKER = 12
 _BATCHES_ON_EXECUTOR = 256
-_ONE_THREAD = dict.fromkeys(
+# A worker holds about 250 MB once it has imported wdelib and matplotlib; this leaves it as much
+# again to work in.
+_BYTES_PER_WORKER = 500_000_000
+_MEMORY_LIMIT_FILES = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
+# A chapter's simulations last seconds, so more workers would cost more to start than they save.
+_MOST_WORKERS = 16
+_WORKER_ENV = {"WDELIB_PROGRESS": "0"} | dict.fromkeys(
     ["WDELIB_THREADS", "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"], "1"
 )
 
@@ -48,12 +57,26 @@ def run_all(
     with tqdm(total=len(jobs), file=sys.stdout, delay=1, leave=False, disable=building()) as bar:
         if executor not in (None, "serial"):
             return _in_batches(function, jobs, executor, _BATCHES_ON_EXECUTOR, bar)
-        cores = 1 if executor == "serial" else loky.cpu_count()
+        cores = 1 if executor == "serial" else worker_count()
         results = _here(function, jobs, bar, to_the_end=cores == 1)
         if rest := jobs[len(results) :]:
-            pool = loky.get_reusable_executor(cores, timeout=_IDLE_WORKER_SECONDS, env=_ONE_THREAD)
+            pool = loky.get_reusable_executor(cores, timeout=_IDLE_WORKER_SECONDS, env=_WORKER_ENV)
             results += _in_batches(function, rest, pool, cores * _BATCHES_PER_WORKER, bar)
         return results
+
+
+def worker_count() -> int:
+    """Return one worker for each core that we may use, or as many as the memory allows.
+
+    A container, as on Binder, may see all the cores of its host and have the memory for none.
+    """
+    limits = [os.environ.get("MEM_LIMIT", "")]  # JupyterHub's
+    for file in _MEMORY_LIMIT_FILES:
+        with contextlib.suppress(OSError):
+            limits.append(Path(file).read_text().strip())
+    # The notebook's own process, and the server, take the place of two.
+    room = [int(limit) // _BYTES_PER_WORKER - 2 for limit in limits if limit.isdecimal()]
+    return max(1, min([loky.cpu_count(), _MOST_WORKERS, *room]))
 
 
 def _here(

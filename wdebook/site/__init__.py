@@ -17,6 +17,7 @@ from wdebook.site.repository import find_repository
 def setup(app: Sphinx) -> dict[str, Any]:
     """Register the extension."""
     os.environ[BUILD_VARIABLE] = "1"
+    os.environ["WDELIB_PROGRESS"] = "0"
     app.config.html_static_path.append(str(Path(__file__).with_name("static")))
     app.add_css_file("book.css")
     app.add_js_file("explore.js")
