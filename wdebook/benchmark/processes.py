@@ -1,0 +1,114 @@
+"""What only a new process can show: peak memory, the first call, and compilation."""
+
+import os
+import re
+import subprocess
+import sys
+from collections.abc import Callable
+from functools import cache, partial
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import loky
+import numpy as np
+import psutil
+
+import wdelib
+from wdebook.benchmark.results import Measurement, Row, count
+from wdebook.benchmark.timing import race, seconds
+from wdebook.densities import MIXTURES
+
+_FIRST_FIT = "import wdelib, wdebook.datasets as d; wdelib.fit(d.old_faithful())"
+_WARM_UP_ROWS = 500
+
+
+def rows(size: Callable[[int], int]) -> list[Row]:
+    """List the measurements. ``size`` may shrink the large samples, for a trial run."""
+    found, small, large = [], size(10**6), size(10**7)
+    for name, most in [("coefficients", 6), ("fit", 10)]:
+        job = f"{name}, time, n = {count(large)}"
+        found.append(Row(f"growth-{name}", job, 13, partial(_growth, name, small, large)))
+        for label, n in [("small", small), ("large", large)]:
+            job = f"{name}, memory, n = {count(n)}"
+            found.append(Row(f"memory-{name}-{label}", job, most, partial(_memory, name, n, 2)))
+    for d in (3, 4):
+        for label, n in [("small", 4096), ("large", small)]:
+            for kind, measure in [("time", _time), ("memory", _memory)]:
+                name, job = f"dimension-{d}-{label}-{kind}", f"fit, {kind}, d = {d}, n = {count(n)}"
+                found.append(Row(name, job, None, partial(measure, "fit", n, d)))
+    return [
+        *found,
+        Row("start-warm", "import and fit Old Faithful", 2, _first_call),
+        Row("start-cold", "the same, with nothing compiled", None, _compilation),
+    ]
+
+
+def _growth(method: str, small: int, large: int) -> Measurement:
+    times = (_cost(method, n, 2)[0] for n in (large, small))
+    return Measurement(next(times), next(times), f"n = {count(small)}")
+
+
+def _time(method: str, n: int, d: int) -> Measurement:
+    return Measurement(_cost(method, n, d)[0])
+
+
+def _memory(method: str, n: int, d: int) -> Measurement:
+    return Measurement(_cost(method, n, d)[1], 8 * n * d, "the input", "bytes")
+
+
+def _first_call() -> Measurement:
+    peer = partial(_python, "import numba, xarray")
+    return race(partial(_python, _FIRST_FIT), {"import numba, xarray": peer})
+
+
+def _compilation() -> Measurement:
+    with TemporaryDirectory() as empty:
+        return Measurement(seconds(partial(_python, _FIRST_FIT, NUMBA_CACHE_DIR=empty)))
+
+
+@cache
+def _cost(method: str, n: int, d: int) -> tuple[float, float]:
+    """Return the seconds and peak bytes of one method, in a process that does nothing else."""
+    rng = np.random.default_rng(0)
+    x = MIXTURES["a"].sample(n, rng) if d == 2 else rng.standard_normal((n, d))
+    _estimate(method, x[:_WARM_UP_ROWS])  # so that the compiler's memory is not counted
+    with TemporaryDirectory() as folder:
+        np.save(file := Path(folder) / "sample.npy", x)
+        code = f"from {__name__} import print_cost; print_cost({method!r}, {str(file)!r})"
+        time, peak = map(float, _python(code).split())
+    return time, peak
+
+
+def print_cost(method: str, file: str) -> None:
+    """Print the median time, and how far the sample and the call raise this process's memory."""
+    # The warm-up is small and flat, so that it loads the kernels but leaves no memory to reuse.
+    _estimate(method, np.random.default_rng(0).standard_normal((_WARM_UP_ROWS, 2)))
+    before = psutil.Process().memory_info().rss
+    job = partial(_estimate, method, np.load(file))
+    job()
+    peak = peak_memory() - before
+    print(race(job, {}).ours, peak)
+
+
+def peak_memory() -> int:
+    """Return the most resident memory that this process has held, in bytes."""
+    if sys.platform == "win32":
+        return psutil.Process().memory_info().peak_wset
+    # On Linux, getrusage would count the parent's peak as well.
+    if sys.platform == "linux":
+        return 1024 * int(re.findall(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[0])
+    import resource
+
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+
+
+def _estimate(method: str, x: np.ndarray) -> object:
+    return wdelib.fit(x) if method == "fit" else wdelib.coefficients(x, J=4)
+
+
+def _python(code: str, **variables: str) -> str:
+    environment = os.environ | {"WDELIB_THREADS": str(loky.cpu_count())} | variables
+    command = [sys.executable, "-c", code]
+    return subprocess.run(
+        command, env=environment, stdout=subprocess.PIPE, text=True, check=True
+    ).stdout

@@ -1,0 +1,145 @@
+"""One replication of Table 5.1, fast enough to run the whole table in every build of the book."""
+
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from wdebook.accuracy import on_grid
+from wdebook.densities import GaussianMixture
+from wdelib.basis import get_basis, phi
+from wdelib.checks import whole_number
+from wdelib.filterbank import analyse
+from wdelib.lanes import add_product, load, splat, store
+from wdelib.projection import Block, project
+from wdelib.runtime import Floats, Ints, kernel
+from wdelib.weights import ball_weights
+
+__all__ = ["ESTIMATORS", "ise_by_level"]
+
+#: The columns of `ise_by_level`.
+ESTIMATORS = ("shape-preserving", "classical")
+
+GRID_SIZE = 256
+# At this level the translates are two grid steps apart. The grid could not resolve a finer one.
+_FINEST_J = 6
+# Grid columns done at once: enough independent sums to keep the processor's multipliers busy.
+_STRIP = 32
+_UNIT_SQUARE = [(0.0, 1.0)] * 2
+
+
+class _Fixed(NamedTuple):
+    """All that does not depend on the sample. Both axes of the square share each matrix.
+
+    All but the last two are stacked by level, and padded with zeros to the finest level's size.
+    """
+
+    H: Floats  # the filter bank, from the finest level's coefficients to this level's
+    B: Floats  # φ_{j,z} on the grid, by (z, node)
+    starts: Ints  # for each node, the first row of B that covers it
+    bands: Floats  # and the values from that row on
+    gram: Floats  # P·Pᵀ, where P = Hᵀ·B takes the finest coefficients to this level's grid values
+    cross: Floats  # 2·P·f·Pᵀ
+    strips: Floats  # the true density f on the grid, by (strip, row, column in the strip)
+    energy: float  # Σ f²
+
+
+def ise_by_level(
+    sample: ArrayLike, density: GaussianMixture, *, J: int = 3, k: int = 1, wavelet: str = "db6"
+) -> Floats:
+    """Return both estimators' integrated squared errors at every level from −1 to ``J``.
+
+    Each entry is what :func:`wdebook.accuracy.ise` gives for
+    ``wdelib.coefficients(sample, J=level, domain=(0, 1), ties="keep")``: the shape-preserving
+    estimate normalised by (2.10), and the classical one neither clipped nor normalised.
+
+    Parameters
+    ----------
+    sample : array_like, shape (n, 2)
+        Points in the unit square.
+    density : GaussianMixture
+        The truth, in two dimensions.
+    J : int
+        The finest level, from −1 to 6.
+    k : int
+    wavelet : str
+
+    Returns
+    -------
+    ndarray, shape (J + 2, 2)
+        By level, then by estimator in the order of :data:`ESTIMATORS`.
+    """
+    J, k, basis = whole_number(J, "J", -1), whole_number(k, "k", 1), get_basis(wavelet)
+    if J > _FINEST_J:
+        raise ValueError(f"J must be at most {_FINEST_J}, the finest the grid resolves; got {J}.")
+    u = np.array(np.transpose(sample), dtype=float, order="C")
+    if u.ndim != 2 or len(u) != 2 or density.d != 2:
+        raise ValueError(
+            f"The sample must have shape (n, 2) and the density two dimensions; found "
+            f"{u.T.shape} and d = {density.d}."
+        )
+    if u.size and not (u.min() >= 0 and u.max() <= 1):
+        raise ValueError("The sample must lie in the unit square, and have no missing values.")
+    weights, _ = ball_weights(u, k)
+    if not weights.any():
+        raise ValueError("Every point is tied with others, so every weight in (2.6) is zero.")
+    root = project(u, weights, basis, J + 1, _UNIT_SQUARE).values
+    weights[:] = 1 / len(weights)
+    classical = project(u, weights, basis, J + 1, _UNIT_SQUARE).values
+
+    fixed = _prepare(density, J, wavelet)
+    errors, alphas = np.empty((J + 2, 2)), fixed.H @ root @ fixed.H.mT
+    for j, alpha in enumerate(alphas):
+        half, scale = alpha @ fixed.B[j], 1 / np.vdot(alpha, alpha)
+        errors[j, 0] = _squared_error(fixed.starts[j], fixed.bands[j], half, scale, fixed.strips)
+    # The classical estimate is linear in its coefficients, so its error needs no grid.
+    quadratic = fixed.gram @ classical @ fixed.gram - fixed.cross
+    errors[:, 1] = quadratic.reshape(J + 2, -1) @ classical.ravel() + fixed.energy
+    return errors / (GRID_SIZE - 1) ** 2
+
+
+@kernel
+def _squared_error(starts: Ints, bands: Floats, half: Floats, scale: float, f: Floats) -> float:
+    """Return Σ (f − scale·g²)², where g[i] = Σ_s bands[i, s]·half[starts[i] + s].
+
+    g is never stored: the grid is done in strips of columns, narrow enough to stay in registers.
+    """
+    # Loads that straddle two cache lines would take half as long again, so align the strip.
+    strip = np.empty(len(half) * _STRIP + 8)
+    strip = strip[8 - np.intp(strip.ctypes.data) // 8 % 8 :]
+    zero, minus_scale = splat(0.0, _STRIP), splat(-scale, _STRIP)
+    total = zero
+    for column in range(0, GRID_SIZE, _STRIP):
+        for z in range(len(half)):
+            store(strip, z * _STRIP, load(half, z * GRID_SIZE + column, _STRIP))
+        for i in range(GRID_SIZE):
+            g = zero
+            for s in range(bands.shape[1]):
+                row = load(strip, (starts[i] + s) * _STRIP, _STRIP)
+                g = add_product(g, splat(bands[i, s], _STRIP), row)
+            truth = load(f, column * GRID_SIZE + i * _STRIP, _STRIP)
+            error = add_product(truth, minus_scale, add_product(zero, g, g))
+            total = add_product(total, error, error)
+    store(strip, 0, total)
+    return strip[:_STRIP].sum()
+
+
+@lru_cache(maxsize=8)
+def _prepare(density: GaussianMixture, J: int, wavelet: str) -> _Fixed:
+    f, nodes = on_grid(density, GRID_SIZE).to_numpy(), np.linspace(0, 1, GRID_SIZE)
+    basis = get_basis(wavelet)
+    first, count = basis.translates(0, 1, J + 1)
+    H, B = np.zeros((J + 2, count, count)), np.zeros((J + 2, count, GRID_SIZE))
+    starts = np.empty((J + 2, GRID_SIZE), np.intp)
+    # The filter bank is linear, so its matrix is what it makes of the unit vectors.
+    columns = [Block(J + 1, (first,), unit) for unit in np.eye(count)]
+    for j in range(J + 1, -1, -1):
+        z = columns[0].first[0] + np.arange(len(columns[0].values))
+        H[j, : len(z)] = np.column_stack([column.values for column in columns])
+        B[j, : len(z)] = 2 ** (j / 2) * phi(2**j * nodes - z[:, None], wavelet)
+        starts[j] = np.minimum(basis.rows(2**j * nodes)[0] - z[0], len(z) - basis.width)
+        columns = [analyse(column, basis)[0] for column in columns]
+    bands = np.take_along_axis(B.mT, starts[..., None] + np.arange(basis.width), axis=2)
+    strips, P = np.ascontiguousarray(np.hsplit(f, GRID_SIZE // _STRIP)), H.mT @ B
+    return _Fixed(H, B, starts, bands, P @ P.mT, 2 * P @ f @ P.mT, strips, float(np.vdot(f, f)))
