@@ -1,6 +1,7 @@
 """From a user's table to a checked sample: float columns with names."""
 
-from collections.abc import Mapping, Sequence
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -29,16 +30,20 @@ def _is_table(data: Any) -> bool:
     return isinstance(data, Mapping) or hasattr(data, "columns")
 
 
+def _distinct(labels: Iterable[Any], what: str) -> list[str]:
+    names = [str(label) for label in labels]
+    if repeated := [name for name, count in Counter(names).items() if count > 1]:
+        raise ValueError(f"Column {repeated[0]!r} appears twice in {what}; rename one.")
+    return names
+
+
 def _split_columns(data: Any, what: str) -> tuple[list[str] | None, list[Any]]:
     """Return the names, if the table has any, and the columns."""
     if isinstance(data, np.ndarray) and data.dtype.names:
         return list(data.dtype.names), [data[name] for name in data.dtype.names]
     if _is_table(data):
         labels = list(data if isinstance(data, Mapping) else data.columns)
-        names = [str(label) for label in labels]
-        if repeated := sorted({name for name in names if names.count(name) > 1}):
-            raise ValueError(f"Column {repeated[0]!r} appears twice in {what}; rename one.")
-        return names, [data[label] for label in labels]
+        return _distinct(labels, what), [data[label] for label in labels]
     if getattr(data, "ndim", None) == 1:
         name = getattr(data, "name", None)
         return None if name is None else [str(name)], [data]
@@ -55,7 +60,7 @@ def _split_columns(data: Any, what: str) -> tuple[list[str] | None, list[Any]]:
     if array.ndim < 2:
         return None, [array.reshape(-1)]
     if isinstance(data, xr.DataArray) and data.dims[1] in data.coords:
-        return [str(label) for label in data[data.dims[1]].values], list(array.T)
+        return _distinct(data[data.dims[1]].values, what), list(array.T)
     return None, list(array.T)
 
 
@@ -73,6 +78,8 @@ def _numbers(column: Any, label: str) -> Any:
             )
         try:
             return np.where(xr.Variable("row", array).isnull().values, np.nan, array).astype(float)
+        except OverflowError:
+            raise ValueError(f"{label} holds numbers too large for doubles; rescale it.") from None
         except (TypeError, ValueError):
             pass
     kind = {"M": "dates", "m": "durations", "c": "complex numbers"}.get(array.dtype.kind, "objects")
@@ -153,13 +160,17 @@ def require_spread(sample: Sample) -> None:
             )
 
 
+def _is_row(points: Any) -> bool:
+    """Tell whether this is a Series that holds one point, with the names in its index."""
+    is_series = getattr(points, "ndim", None) == 1 and hasattr(points, "keys")
+    return is_series and any(isinstance(label, str) for label in points.keys())
+
+
 def read_points(points: Any, names: Sequence[str], what: str = "points") -> Floats:
     """Return query points with shape (d, m). Tables with names are matched by name."""
     d = len(names)
-    if d > 1 and getattr(points, "ndim", None) == 1 and hasattr(points, "to_dict"):
-        # A row of a DataFrame is one point, with its names in the index.
-        labelled = {str(label): value for label, value in points.to_dict().items()}
-        points = labelled if set(names) <= set(labelled) else points
+    if d > 1 and _is_row(points):
+        points = points.to_dict()
     found, columns = _split_columns(points, what)
     if found is not None and (_is_table(points) or len(found) > 1):
         if absent := [name for name in names if name not in found]:
@@ -181,16 +192,18 @@ def read_points(points: Any, names: Sequence[str], what: str = "points") -> Floa
     return x
 
 
-def _require_known(keys: Mapping[Any, Any], names: Sequence[str], what: str) -> None:
-    if unknown := [key for key in keys if key not in names]:
+def _by_name(given: Mapping[Any, Any], names: Sequence[str], what: str) -> list[Any]:
+    """Return the values in the order of the axes, with None for those left out."""
+    values = dict(zip(_distinct(given, what), given.values(), strict=True))
+    if unknown := [key for key in values if key not in names]:
         raise ValueError(f"{what} names {unknown[0]!r}, but the axes are {list(names)}.")
+    return [values.get(name) for name in names]
 
 
 def read_corner(corner: Any, names: Sequence[str], what: str, default: float) -> Floats:
     """Return one corner of a box, with shape (d, 1) and ``default`` on its open sides."""
-    if isinstance(corner, Mapping):
-        _require_known(corner, names, what)
-        corner = [corner.get(name) for name in names]
+    if isinstance(corner, Mapping) or _is_row(corner):
+        corner = _by_name(dict(corner), names, what)
     if np.ndim(corner) == 0:
         corner = [corner] * len(names)
     if isinstance(corner, list | tuple):
@@ -203,16 +216,13 @@ def read_corner(corner: Any, names: Sequence[str], what: str, default: float) ->
 
 def read_box(box: Any, names: Sequence[str], what: str, *, open_sides: bool = False) -> Floats:
     """Read (lo, hi), a pair per axis, or pairs by name, into shape (d, 2)."""
-    d, sides = len(names), box
-    if isinstance(box, Mapping):
-        _require_known(box, names, what)
-        sides = [box.get(name) for name in names]
+    d, sides = len(names), _by_name(box, names, what) if isinstance(box, Mapping) else box
     try:
         if len(sides) == 2 and not isinstance(box, Mapping) and not any(map(np.ndim, sides)):
             sides = [sides] * d
         pairs = [(None, None) if pair is None else pair for pair in sides]
         ends = [(-np.inf if a is None else a, np.inf if b is None else b) for a, b in pairs]
-        array = np.array(ends, dtype=float).reshape(d, 2)
+        array = np.array([_numbers(pair, what) for pair in ends], float).reshape(d, 2)
     except (TypeError, ValueError):
         raise ValueError(
             f"{what} must be (lo, hi), or one such pair for each of the {d} axes; got {box!r}."

@@ -22,7 +22,9 @@ def threshold_details(ds: xr.Dataset, cutoffs: Floats, mode: str, **record: obje
     alpha, beta, first = read_coefficients(ds)
     excess = np.abs(beta) - cutoffs
     beta = np.where(excess > 0, np.copysign(excess, beta) if mode == "soft" else beta, 0.0)
-    attrs, norm = ds.attrs | record | {"threshold_mode": mode}, 1.0
+    # A score from `select` belongs to the estimate as it was.
+    attrs = {name: value for name, value in ds.attrs.items() if name != "affinity"}
+    attrs, norm = attrs | record | {"threshold_mode": mode}, 1.0
     if attrs["estimator"] != "classical":
         attrs["normalize"], norm = 1, math.sqrt(energy(alpha) + energy(beta))
     if norm == 0:

@@ -108,7 +108,7 @@ def test_labels_and_defaults():
     assert list(scores.J) == [-1, 0, 1, 2, 3]
     assert scores.attrs["rule"] == "level"
     part = wdelib.cross_validate(x, J=iter([2, 0, 2]), C=scores.C[[5, 0]])
-    xr.testing.assert_allclose(part, scores.sel(J=[0, 2], C=[0, 0.5]))
+    xr.testing.assert_allclose(part, scores.sel(J=[0, 2], C=[0, 0.25]))
 
 
 def test_emptied_levels_are_not_chosen():
