@@ -23,9 +23,9 @@ class Accessor:
     That costs time in proportion to the number of coefficients: pass many points in one call.
 
     ``points`` is always an (m, d) array, one point of d numbers, or a table or dict whose columns
-    are matched by name. `pdf`, `logpdf`, `root` and `grid` show the coefficients as they are. The
-    other queries treat the estimate as a distribution: they scale it to mass one, and refuse a
-    classical estimate.
+    are matched by name. `pdf`, `logpdf`, `root` and `grid` show the coefficients as they are,
+    except that a result of `fit` is always scaled to mass one. The other queries treat the
+    estimate as a distribution: they scale it to mass one, and refuse a classical estimate.
     """
 
     def __init__(self, ds: xr.Dataset) -> None:
@@ -255,7 +255,7 @@ class Accessor:
         -------
         DataArray
         """
-        density = queries.condition(self._density("conditional"), given)
+        density = queries.condition(from_dataset(self._ds), given)
         every = range(len(density.names))
         nodes = grid_nodes(density, every, size, extent)
         return label_grid(density, every, nodes, at_product(density, nodes))
@@ -318,9 +318,11 @@ class Accessor:
         data : array_like or table, optional
             Points to draw on top. Of more than 5,000, an evenly spaced 5,000 are drawn.
         probabilities : sequence of floats
-            What the contours enclose. A classical estimate has no probabilities, and is drawn on
-            a colour scale centred on zero.
-        size, extent : optional
+            What the contours enclose. A classical estimate has no probabilities, and is drawn in
+            blue above zero and red below.
+        size : int, optional
+            The number of nodes on each axis.
+        extent : optional
             As in `grid`.
         color, label : optional
             The colour and legend entry of lines.

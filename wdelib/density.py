@@ -51,6 +51,12 @@ def at_product(estimate: Estimate, nodes: Sequence[Floats], root: bool = False) 
     return np.square(values, out=values) if estimate.squared and not root else values
 
 
+def energy_along(array: Floats, a: int) -> Floats:
+    """Return the sum of squares over all axes but ``a``."""
+    cube = array.reshape(math.prod(array.shape[:a]), array.shape[a], -1)
+    return np.einsum("pij,pij->i", cube, cube)
+
+
 def rough_cdf(estimate: Estimate, a: int) -> tuple[Floats, Floats]:
     """Return unit coordinates on axis ``a``, and roughly how much mass lies below each.
 
@@ -58,8 +64,7 @@ def rough_cdf(estimate: Estimate, a: int) -> tuple[Floats, Floats]:
     """
     curves = []
     for block in estimate.blocks:
-        every: Any = list(range(block.values.ndim))
-        mass = np.einsum(block.values, every, block.values, every, every[a : a + 1])
+        mass = energy_along(block.values, a)
         edges = block.first[a] + estimate.basis.centre - 0.5 + np.arange(mass.size + 1)
         curves.append((edges / 2**block.level, np.r_[0, mass.cumsum()]))
     u = np.unique(np.concatenate([edges for edges, _ in curves]))
@@ -79,7 +84,7 @@ def default_extent(estimate: Estimate, a: int) -> tuple[float, float]:
         return low, high
     low, left, right, high = axis.from_unit(marks)
     width = right - left
-    low, high = max(low - width / 20, left - width), min(high + width / 20, right + width)
+    low, high = max(low - width / 10, left - width), min(high + width / 10, right + width)
     return max(low, axis.support[0]), min(high, axis.support[1])
 
 

@@ -32,6 +32,11 @@ def cell_gram(basis: Basis, t: Floats) -> tuple[np.ndarray, Floats]:
     return cell, table[row] + share[..., None, None] * (table[row + 1] - table[row])
 
 
+def whole_cell(basis: Basis) -> Floats:
+    """Return the Gram matrix of a cell's translates over that cell."""
+    return _running_products(basis.name)[-1]
+
+
 @lru_cache(maxsize=4)
 def earlier_cells(wavelet: str) -> Floats:
     """Return the Gram matrix of a cell's translates over all the cells to its left."""

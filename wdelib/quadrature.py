@@ -34,7 +34,11 @@ def _edges(density: Estimate, a: int, count: int) -> Floats:
 
 def _root_masses(density: Estimate, edges: list[Floats]) -> Floats:
     """Return the square root of each cell's probability."""
-    values = on_grid(density.blocks[0], density.basis, [(e[1:] + e[:-1]) / 2 for e in edges])
+    (block,), basis = density.blocks, density.basis
+    # Another estimate's cells may run to infinity.
+    reach = (np.array([first, first + size + basis.width - 1]) for first, size in block.window)
+    edges = [np.clip(e, *ends / 2**block.level) for e, ends in zip(edges, reach, strict=True)]
+    values = on_grid(block, basis, [(e[1:] + e[:-1]) / 2 for e in edges])
     for widths in np.ix_(*[np.diff(e) for e in edges]):
         values *= np.sqrt(np.maximum(widths, 0))
     return np.abs(values, out=values) / np.linalg.norm(values.ravel())

@@ -9,9 +9,9 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from .checks import real_number
-from .density import log_mass
+from .density import energy_along, log_mass
 from .filterbank import at_nodes, crop, synthesise
-from .gram import box_mass, cell_gram, restrict_all
+from .gram import box_mass, cell_gram, restrict_all, whole_cell
 from .layout import Estimate, energy, wider
 from .progress import progress
 from .projection import Block
@@ -20,19 +20,50 @@ from .runtime import Floats, spans
 #: Intermediate arrays are cut into pieces of about this many numbers.
 _PIECE = 2**22
 
+#: An edited estimate has long, faint tails that would fill most of its finest array. Dropping this
+#: share of the energy changes no probability by more than about 1e-7.
+_TAIL = 1e-15
 
-def as_density(estimate: Estimate, query: str) -> Estimate:
-    """Return the estimate as one block whose square has mass one, for a query that needs that."""
+
+def _require_density(estimate: Estimate, query: str) -> None:
     if not estimate.squared:
         raise ValueError(
             f"{query} needs a true density, and the classical estimate can be negative and need "
             'not integrate to one. Use estimator="sqrt" or wdelib.fit.'
         )
+
+
+def _span(block: Block, allowance: float) -> list[tuple[int, int]]:
+    """Return a window that leaves out at most ``allowance`` of energy at each end of an axis."""
+    window = []
+    for a, first in enumerate(block.first):
+        mass = energy_along(block.values, a)
+        start = min(mass.size - 1, int(np.sum(mass.cumsum() <= allowance)))
+        size = mass.size - start - int(np.sum(mass[::-1].cumsum() <= allowance))
+        window.append((first + start, max(1, size)))
+    return window
+
+
+def _merged(estimate: Estimate) -> Block:
+    """Add up the blocks at the finest level."""
     total, *finer = estimate.blocks
+    allowance = _TAIL * sum(energy(block.values) for block in estimate.blocks) if finer else 0.0
     for block in finer:
         while total.level < block.level:
+            total = crop(total, _span(total, allowance))
             total = synthesise([total], estimate.basis, wider(total, estimate.basis))
-        total.values[...] += crop(block, total.window).values
+        window = []
+        for (a, m), (b, n) in zip(total.window, block.window, strict=True):
+            window.append((min(a, b), max(a + m, b + n) - min(a, b)))
+        total = crop(total, window)
+        total.values[...] += crop(block, window).values
+    return total
+
+
+def as_density(estimate: Estimate, query: str) -> Estimate:
+    """Return the estimate as one block whose square has mass one, for a query that needs that."""
+    _require_density(estimate, query)
+    total = _merged(estimate)
     mass = math.exp(log_mass(estimate)) if estimate.confined else energy(total.values)
     if mass == 0:
         raise ValueError("Every coefficient is zero, so there is no density.")
@@ -70,10 +101,12 @@ class Line:
         # Row c has the coefficients of the translates that cover cell first + c.
         width = self.basis.width
         self.windows = sliding_window_view(np.pad(block.values, (width - 1, width)), width)
-        cells = self.first + np.arange(len(self.windows) - 1)
-        self.before = np.r_[0, np.cumsum(self._within(np.nextafter(cells + 1.0, -np.inf) - 1e-12))]
+        cells = self.windows[:-1]
+        masses = np.einsum("ia,ab,ib->i", cells, whole_cell(self.basis), cells)
+        self.before = np.r_[0, np.cumsum(np.maximum(masses, 0))]
         box = density.axes[0].box if density.confined else (-np.inf, np.inf)
-        self.ends = np.clip(np.array(box) * self.scale, self.first, cells[-1] + 1)
+        held = self.first + np.flatnonzero(masses > 0)
+        self.ends = np.clip(np.array(box) * self.scale, held[0], held[-1] + 1)
         self.offset = self._below(self.ends[:1])[0]
 
     def _within(self, t: Floats) -> Floats:
@@ -133,22 +166,31 @@ def marginal(density: Estimate, kept: Sequence[int], nodes: Sequence[Floats]) ->
     return np.maximum(out, 0)
 
 
-def condition(density: Estimate, given: Mapping[Any, Any]) -> Estimate:
+def condition(estimate: Estimate, given: Mapping[Any, Any]) -> Estimate:
     """Return the density of the other axes when the ``given`` ones are fixed."""
+    _require_density(estimate, "conditional")
     if not isinstance(given, Mapping):
-        raise ValueError(f"given must map axis names to values, as in {{{density.names[0]!r}: 1}}.")
-    (block,), fixed = density.blocks, find_axes(density, given)
-    rest = [a for a in range(len(density.axes)) if a not in fixed]
+        raise ValueError(
+            f"given must map axis names to values, as in {{{estimate.names[0]!r}: 1}}."
+        )
+    fixed = find_axes(estimate, given)
+    rest = [a for a in range(len(estimate.axes)) if a not in fixed]
     if not rest:
         raise ValueError("Every axis is given, so none is left to have a density. Use pdf.")
-    values, possible = block.values, True
+    u, possible, sections = {}, True, []
     for a, (name, value) in zip(fixed, given.items(), strict=True):
-        axis, x = density.axes[a], np.array([real_number(value, f"given[{name!r}]", -np.inf)])
-        values = at_nodes(values, a, block, density.basis, axis.to_unit(x))
-        possible &= bool(np.isfinite(axis.log_slope(x)[0]))
+        x = np.array([real_number(value, f"given[{name!r}]", -np.inf)])
+        u[a] = estimate.axes[a].to_unit(x)
+        possible &= bool(np.isfinite(estimate.axes[a].log_slope(x)[0]))
+    for block in estimate.blocks:
+        values, first = block.values, tuple(block.first[a] for a in rest)
+        for a in fixed:
+            values = at_nodes(values, a, block, estimate.basis, u[a])
+        sections.append(Block(block.level, first, values.squeeze(tuple(fixed))))
     # Anything smaller than this is rounding error left by the filter bank.
-    if not possible or energy(values) < 1e-20:
+    least = 1e-20 * sum(energy(block.values) for block in estimate.blocks)
+    if not possible or sum(energy(block.values) for block in sections) <= least:
         raise ValueError(f"The density is zero at {dict(given)}, so there is no conditional there.")
-    section = Block(block.level, tuple(block.first[a] for a in rest), values.squeeze(tuple(fixed)))
-    names, axes = tuple(density.names[a] for a in rest), tuple(density.axes[a] for a in rest)
-    return as_density(replace(density, names=names, axes=axes, blocks=(section,)), "conditional")
+    names, axes = tuple(estimate.names[a] for a in rest), tuple(estimate.axes[a] for a in rest)
+    section = replace(estimate, names=names, axes=axes, blocks=tuple(sections))
+    return as_density(section, "conditional")
