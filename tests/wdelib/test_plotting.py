@@ -1,0 +1,114 @@
+"""What the plots contain."""
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+import pytest
+from matplotlib.contour import ContourSet
+
+import wdelib
+
+NAMES = ["cost in $ ($^$)", "a < b_1", "Größe"]
+DATA = pd.DataFrame(np.random.default_rng(0).normal(size=(500, 3)) * [1, 10, 100], columns=NAMES)
+
+pytestmark = pytest.mark.filterwarnings("error")
+
+
+@pytest.fixture(autouse=True)
+def no_windows():
+    plt.switch_backend("agg")
+    yield
+    plt.close("all")
+
+
+def estimate(d, **options):
+    return wdelib.coefficients(DATA[NAMES[:d]], **{"J": 1, "k": 4, "wavelet": "sym4"} | options)
+
+
+def contours(ax, filled=False):
+    return next(c for c in ax.collections if isinstance(c, ContourSet) and c.filled == filled)
+
+
+def test_a_line_with_a_rug():
+    ds, (_, given) = estimate(1), plt.subplots()
+    assert ds.wde.plot(given, data=DATA, extent=(-1, 2), label="mine") is given
+    curve, rug = given.lines
+    np.testing.assert_allclose(curve.get_ydata(), ds.wde.pdf(curve.get_xdata()))
+    assert len(rug.get_xdata()) == DATA[NAMES[0]].between(-1, 2).sum()
+    assert given.get_xlim() == (-1, 2)
+    assert given.get_legend_handles_labels()[1] == ["mine"]
+    ds.wde.plot(given, extent=(0, 3))
+    assert given.get_xlim() == (-1, 3)
+
+
+def test_contours_are_labelled_by_what_they_enclose():
+    ds = estimate(2)
+    ax = ds.wde.plot(data=DATA, probabilities=[0.9, 0.3], label="mine")
+    assert [text.get_text() for text in ax.texts] == ["30%", "90%"]
+    heights = ds.wde.pdf(ds.wde.sample(20_000, 0))
+    for text, p in zip(ax.texts, [0.3, 0.9], strict=True):
+        assert np.mean(heights >= ds.wde.pdf(text.get_position())) == pytest.approx(p, abs=0.015)
+    np.testing.assert_array_equal(ax.collections[-1].get_offsets(), DATA[NAMES[:2]])
+    assert ax.get_legend_handles_labels()[1] == ["mine"]
+
+
+def test_a_window_on_the_tail_shows_only_the_contours_that_cross_it():
+    ax = estimate(2).wde.plot(extent=[(1.7, 4), (-30, 30)], probabilities=[0.1, 0.95])
+    assert [text.get_text() for text in ax.texts] == ["95%"]
+    assert not estimate(2).wde.plot(extent=(1e4, 2e4)).texts
+
+
+def test_the_classical_estimate_shows_its_negative_part():
+    ds = estimate(2, estimator="classical")
+    levels = contours(ds.wde.plot(), filled=True).levels
+    assert 3 * ds.wde.grid().min() < levels[0] <= ds.wde.grid().min() < 0
+    assert 0 in levels
+
+
+def test_a_corner_plot_shows_the_marginals():
+    ds = estimate(3)
+    axes, x = ds.wde.plot(data=DATA, probabilities=[0.6]), ds.wde.sample(20_000, 0)
+    assert [ax.get_xlabel() for ax in axes[-1]] == NAMES
+    assert [ax.get_ylabel() for ax in axes[1:, 0]] == NAMES[1:]
+    for a, name in enumerate(NAMES):
+        np.testing.assert_allclose(axes[a, a].lines[0].get_ydata(), ds.wde.marginal(name, 96))
+    for row, column in [(1, 0), (2, 0), (2, 1)]:
+        (outline,) = contours(axes[row, column]).get_paths()
+        assert outline.contains_points(x[:, [column, row]]).mean() == pytest.approx(0.6, abs=0.02)
+        assert not axes[column, row].axison
+
+
+@pytest.mark.parametrize(
+    ("d", "kind", "estimator"),
+    [(1, "auto", "sqrt"), (2, "auto", "sqrt"), (2, "surface", "sqrt"), (2, "surface", "classical")],
+)
+def test_names_appear_as_typed(d, kind, estimator):
+    ax = estimate(d, estimator=estimator).wde.plot(kind=kind, data=DATA, size=20)
+    ax.figure.canvas.draw()  # as maths, the first name would be an error
+    assert (ax.get_xlabel(), ax.get_ylabel()) == (NAMES[0], NAMES[1] if d == 2 else "density")
+    assert (ax.name == "3d") == (kind == "surface")
+
+
+def test_a_corner_plot_of_a_fit_in_four_dimensions():
+    x = np.random.default_rng(1).exponential(size=(200, 4))
+    axes = wdelib.fit(x, bounds=(0, None)).wde.plot(size=24)
+    assert axes.shape == (4, 4)
+    assert axes[3, 2].get_xlim()[0] == axes[3, 2].get_ylim()[0] == 0
+    assert "50%" in [text.get_text() for text in axes[3, 2].texts]
+
+
+@pytest.mark.parametrize(
+    ("d", "options", "message"),
+    [
+        (1, {"kind": "surface"}, "needs a 2-D estimate"),
+        (2, {"kind": "pie"}, "kind must be one of"),
+        (2, {"probabilities": [50]}, "from 0 to 1"),
+        (2, {"size": 0}, "size must be an integer"),
+        (2, {"data": DATA[NAMES[1:]]}, "data has no column"),
+        (3, {"ax": [None] * 3}, "3 × 3 array of Axes"),
+    ],
+)
+def test_bad_options_open_no_figure(d, options, message):
+    with pytest.raises(ValueError, match=message):
+        estimate(d).wde.plot(**options)
+    assert not plt.get_fignums()
