@@ -1,0 +1,82 @@
+"""The scikit-learn estimator."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from sklearn.exceptions import NotFittedError
+from sklearn.model_selection import GridSearchCV
+from sklearn.pipeline import make_pipeline
+from sklearn.preprocessing import StandardScaler
+from sklearn.utils.estimator_checks import parametrize_with_checks
+
+import wdelib
+from wdelib.sklearn import WaveletDensity
+
+X = np.random.default_rng(0).gamma(3, size=(300, 2))
+
+#: These checks use data that `fit` refuses, for the reason given. The tests below them try the
+#: same things on data that it accepts.
+OUT_OF_RANGE = {
+    "check_array_api_input": "at most 5 columns",
+    "check_dtype_object": "at most 5 columns",
+    "check_sample_weight_equivalence_on_dense_data": "27 rows and 30 columns",
+    "check_sample_weights_not_overwritten": "at least 5 distinct rows",
+    "check_sample_weights_shape": "at least 5 distinct rows",
+}
+
+
+@pytest.mark.filterwarnings("ignore::wdelib.DataWarning")
+@parametrize_with_checks([WaveletDensity()])
+def test_estimator_checks(estimator, check, monkeypatch):
+    monkeypatch.setenv("SCIPY_ARRAY_API", "1")  # or one check skips itself
+    if reason := OUT_OF_RANGE.get(check.func.__name__):
+        with pytest.raises(ValueError, match=reason):
+            check(estimator)
+    else:
+        check(estimator)
+
+
+def test_object_arrays():
+    expected = WaveletDensity().fit(X).score(X)
+    assert WaveletDensity().fit(X.astype(object)).score(X.astype(object)) == expected
+
+
+def test_sample_weights():
+    counts = np.random.default_rng(1).integers(4, size=len(X)).astype(float)
+    before = counts.copy()
+    weighted = WaveletDensity().fit(X, sample_weight=counts)
+    repeated = WaveletDensity().fit(X.repeat(counts.astype(int), axis=0))
+    np.testing.assert_array_equal(counts, before)
+    assert weighted.estimate_.wde.hellinger(repeated.estimate_) < 0.01
+    for wrong in (counts[1:], np.ones(X.shape)):
+        with pytest.raises(ValueError, match="weights"):
+            WaveletDensity().fit(X, sample_weight=wrong)
+
+
+def test_it_is_fit_with_the_same_options():
+    frame = pd.DataFrame(X, columns=["a", "b"])
+    options = {"bounds": {"b": (0, None)}, "smoothness": 2, "k": 3, "wavelet": "sym4"}
+    model, expected = WaveletDensity(**options).fit(frame), wdelib.fit(frame, **options)
+    assert model.estimate_.wde.names == ("a", "b")
+    np.testing.assert_allclose(model.score_samples(frame), expected.wde.logpdf(frame))
+    assert model.score(frame) == pytest.approx(expected.wde.logpdf(frame).sum())
+    with pytest.raises(ValueError, match="feature names"):
+        model.score(frame[["b", "a"]])
+
+
+def test_sample():
+    with pytest.raises(NotFittedError):
+        WaveletDensity().sample()
+    model = WaveletDensity().fit(X)
+    assert model.sample().shape == (1, 2)
+    for source in (int, np.random.RandomState, np.random.default_rng):
+        np.testing.assert_array_equal(model.sample(5, source(1)), model.sample(5, source(1)))
+    np.testing.assert_allclose(np.median(model.sample(5000, 0), 0), np.median(X, 0), atol=0.3)
+
+
+def test_grid_search_over_a_pipeline():
+    pipeline = make_pipeline(StandardScaler(), WaveletDensity())
+    search = GridSearchCV(pipeline, {"waveletdensity__smoothness": [0.1, 1]}, cv=3).fit(X)
+    assert np.isfinite(search.cv_results_["mean_test_score"]).all()
+    assert search.best_params_ == {"waveletdensity__smoothness": 1}
+    assert search.score_samples(X).shape == (len(X),)

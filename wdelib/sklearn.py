@@ -1,0 +1,103 @@
+"""`wdelib.fit` as a scikit-learn estimator."""
+
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import fit
+from .runtime import Floats
+
+try:
+    from sklearn.base import BaseEstimator, DensityMixin
+    from sklearn.utils.validation import check_is_fitted, check_random_state, validate_data
+except ImportError as error:
+    raise ImportError(
+        "wdelib.sklearn needs scikit-learn 1.6 or later: pip install -U scikit-learn"
+    ) from error
+
+__all__ = ["WaveletDensity"]
+
+
+class WaveletDensity(DensityMixin, BaseEstimator):
+    """Wavelet density estimation, with the interface of scikit-learn's ``KernelDensity``.
+
+    Parameters
+    ----------
+    bounds, smoothness, k, wavelet
+        As in `wdelib.fit`, whose limits apply, such as at most 5 features.
+
+    Attributes
+    ----------
+    estimate_ : Dataset
+        The result of `wdelib.fit`. Its ``.wde`` has the other queries and the plots.
+    n_features_in_ : int
+    feature_names_in_ : ndarray of str
+        Only if ``X`` had column names.
+    """
+
+    def __init__(
+        self,
+        *,
+        bounds: Any = None,
+        smoothness: float = 1.0,
+        k: int | None = None,
+        wavelet: str | None = None,
+    ) -> None:
+        self.bounds = bounds
+        self.smoothness = smoothness
+        self.k = k
+        self.wavelet = wavelet
+
+    def fit(self, X: ArrayLike, y: Any = None, sample_weight: ArrayLike | None = None) -> Self:
+        """Estimate the density.
+
+        Parameters
+        ----------
+        X : array_like of shape (n_samples, n_features)
+        y : ignored
+        sample_weight : array_like of shape (n_samples,), optional
+            As ``weights`` in `wdelib.fit`.
+
+        Returns
+        -------
+        self
+        """
+        data = validate_data(self, X, ensure_min_samples=2)
+        if hasattr(self, "feature_names_in_"):
+            data = dict(zip(self.feature_names_in_, data.T, strict=True))
+        self.estimate_ = fit(
+            data,
+            bounds=self.bounds,
+            weights=sample_weight,
+            smoothness=self.smoothness,
+            k=self.k,
+            wavelet=self.wavelet,
+        )
+        return self
+
+    def score_samples(self, X: ArrayLike) -> Floats:
+        """Return the log density at each row of ``X``."""
+        check_is_fitted(self, "estimate_")
+        return self.estimate_.wde.logpdf(validate_data(self, X, reset=False))
+
+    def score(self, X: ArrayLike, y: Any = None) -> float:
+        """Return the log-likelihood of ``X``: the sum of `score_samples`."""
+        return float(self.score_samples(X).sum())
+
+    def sample(self, n_samples: int = 1, random_state: Any = None) -> Floats:
+        """Draw from the density.
+
+        Parameters
+        ----------
+        n_samples : int
+        random_state : int, RandomState or Generator, optional
+
+        Returns
+        -------
+        ndarray of shape (n_samples, n_features)
+        """
+        check_is_fitted(self, "estimate_")
+        if not isinstance(random_state, np.random.Generator):
+            random_state = check_random_state(random_state).randint(2**63, dtype=np.int64)
+        return self.estimate_.wde.sample(n_samples, random_state)
