@@ -13,10 +13,8 @@ book: .venv/installed-book
 test: .venv/installed-test
 	$(BIN)/pytest $(ARGS)
 
-# The setting that opens .md chapters as notebooks goes in .venv, not in your own Jupyter settings.
 lab: .venv/installed-book
-	$(BIN)/jupytext-config --settings-file \
-		.venv/etc/jupyter/labconfig/default_setting_overrides.json set-default-viewer
+	$(BIN)/python -m wdebook.lab
 	$(BIN)/jupyter-lab chapters $(ARGS)
 
 # For students: make notebooks ARGS="--no-solutions --to handout"

@@ -1,11 +1,15 @@
-"""What a chapter puts on its page besides figures: captions and checked claims."""
+"""What a chapter puts on its page besides figures: captions, checked claims and progress."""
 
 import html
 import os
 import re
+import sys
+from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
+from tqdm import tqdm
 
 __all__ = ["ClaimError", "building", "claim"]
 
@@ -51,6 +55,12 @@ def claim(holds: ArrayLike, statement: str) -> None:
         f'margin:.3em 0"><strong>{verdict}:</strong> {with_maths(statement)}</p>',
         f"{verdict}: {statement}",
     )
+
+
+def progress(items: Iterable[Any] | None = None, *, total: int | None = None) -> tqdm:
+    """Make a progress bar that appears after a second, and never in the built book."""
+    # On stdout, because notebooks paint stderr red.
+    return tqdm(items, total=total, file=sys.stdout, delay=1, leave=False, disable=building())
 
 
 def with_maths(text: str) -> str:

@@ -4,7 +4,6 @@ import concurrent.futures
 import contextlib
 import multiprocessing
 import os
-import sys
 import time
 from collections.abc import Callable, Sequence
 from pathlib import Path
@@ -13,7 +12,7 @@ from typing import Any, TypeVar
 import loky
 from tqdm import tqdm
 
-from wdebook.page import building
+from wdebook.page import progress
 
 Job = TypeVar("Job")
 Result = TypeVar("Result")
@@ -53,8 +52,7 @@ def run_all(
             'executor must be None, "serial", a concurrent.futures executor or a Dask client; '
             f"found {executor!r}."
         )
-    # On stdout, because notebooks paint stderr red.
-    with tqdm(total=len(jobs), file=sys.stdout, delay=1, leave=False, disable=building()) as bar:
+    with progress(total=len(jobs)) as bar:
         if executor not in (None, "serial"):
             return _in_batches(function, jobs, executor, _BATCHES_ON_EXECUTOR, bar)
         cores = 1 if executor == "serial" else worker_count()

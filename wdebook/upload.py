@@ -137,11 +137,11 @@ class Form:
         if not self.file.value:
             return
         (file,), self.file.value = self.file.value, ()
-        self._name, self._content = file.name, bytes(file.content[: MAX_UPLOAD_BYTES + 1])
+        self._name, self._content = file["name"], bytes(file["content"][: MAX_UPLOAD_BYTES + 1])
         # The last file's options could silently misread this one.
         for option in self.options.values():
             with _unobserved(option, self._read):
-                option.value = None if hasattr(option, "options") else type(option.value)()
+                option.value = option.trait_defaults("value")
         self._read()
 
     def _read(self, _: Any = None) -> None:

@@ -55,8 +55,9 @@ def _merged(estimate: Estimate) -> Block:
         window = []
         for (a, m), (b, n) in zip(total.window, block.window, strict=True):
             window.append((min(a, b), max(a + m, b + n) - min(a, b)))
-        total = crop(total, window)
-        total.values[...] += crop(block, window).values
+        total = total if window == total.window else crop(total, window)
+        starts = np.subtract(block.first, total.first)
+        total.values[tuple(map(slice, starts, starts + block.values.shape))] += block.values
     return total
 
 

@@ -207,7 +207,7 @@ def test_a_gap_costs_a_row_only_in_a_chosen_column(gap):
     content = f"x,y\n{gap},1\n2.5,2\n3.5,3\n"
     assert read(content) == (
         {"x": [2.5, 3.5], "y": [2, 3]},
-        "Left out 1 row (line 2) of 3: no number in 'x'.",
+        "Left out 1 row of 3 (line 2): no number in 'x'.",
     )
     assert read(content, ["y"]) == ({"y": [1, 2, 3]}, "")
 

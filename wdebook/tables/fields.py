@@ -8,6 +8,7 @@ from collections.abc import Iterable, Iterator
 from itertools import islice
 from typing import NamedTuple
 
+from wdebook.page import progress
 from wdebook.tables.numbers import MARKS, is_missing, is_number
 
 #: "none" is for a file of one column. On equal evidence the earlier one wins.
@@ -30,7 +31,7 @@ def split(text: str, separator: str | None, header: int | None) -> tuple[list[Ro
     if hint := _EXCEL_HINT.match(text):
         text, separator = text[hint.end() :], separator or hint[1]
     separator = separator or _find_separator(text, header)
-    rows = list(_rows(text, separator))
+    rows = list(progress(_rows(text, separator), total=text.count("\n") + 1))
     for row in rows:
         for cell in row.cells:
             if "\n" in cell and _holds_rows(cell, separator):

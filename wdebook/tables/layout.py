@@ -63,15 +63,19 @@ def arrange(rows: list[Row], separator: str, header: int | None, notes: list[str
     if len(names) == 1:  # where a missing value is a blank line
         if blank := [n for a, b in pairwise(body) for n in range(a.line + 1, b.line)]:
             notes.append(f"Left out {count_lines(blank)} with no value.")
-    cells = [(row.cells + [""] * (len(names) - len(row.cells)))[: len(names)] for row in body]
-    return pd.DataFrame(cells, index=[row.line for row in body], columns=names, dtype=object)
+    columns = {
+        name: [row.cells[i] if i < len(row.cells) else "" for row in body]
+        for i, name in enumerate(names)
+    }
+    return pd.DataFrame(columns, index=[row.line for row in body], dtype=object)
 
 
-def count_lines(rows: Sequence[Row] | Sequence[int]) -> str:
+def count_lines(rows: Sequence[Row] | Sequence[int], of: int | None = None) -> str:
     """Say how many rows these are, and where: "2 rows (lines 4, 9)"."""
     lines = ", ".join(str(row.line if isinstance(row, Row) else row) for row in rows[:5])
     s = "s" * (len(rows) > 1)
-    return f"{len(rows):,} row{s} (line{s} {lines}{', …' * (len(rows) > 5)})"
+    total = "" if of is None else f" of {of:,}"
+    return f"{len(rows):,} row{s}{total} (line{s} {lines}{', …' * (len(rows) > 5)})"
 
 
 def _quote(row: Row) -> str:
@@ -207,8 +211,8 @@ def _without_footer(body: list[Row], numeric: list[int], notes: list[str]) -> li
         end -= 1
     if footer := body[end:]:
         notes.append(f"Left out {count_lines(footer)} below the table: {_quote(footer[0])}.")
-    words = {word for word in labels if _TOTAL.fullmatch(word)}
-    if totals := [row for row in body[:end] if label(row) in words]:
+    words = {word for word in labels if "total" in word.lower() and _TOTAL.fullmatch(word)}
+    if words and (totals := [row for row in body[:end] if label(row) in words]):
         notes.append(
             f"Kept {count_lines(totals)} labelled like {label(totals[0])[:40]!r}. If they are "
             "sums of other rows, remove them from the file."

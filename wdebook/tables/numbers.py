@@ -7,6 +7,8 @@ from collections.abc import Collection
 import numpy as np
 import pandas as pd
 
+from wdebook.page import progress
+
 MARKS = (".", ",")
 
 # Lower case. The second row holds the errors that spreadsheets leave in cells.
@@ -28,6 +30,7 @@ def _pattern(decimal: str, thousands: str) -> re.Pattern[str]:
 
 
 _PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
+_PLAIN = re.compile(r"-?\d+(?:([.,])(?:\d\d?|\d{4,}))?", re.ASCII)
 _TO_PYTHON = {".": str.maketrans("", "", ", '"), ",": str.maketrans(",", ".", ". '")}
 
 
@@ -66,6 +69,14 @@ def _value(text: str, mark: str) -> float:
     return float(text.translate(_TO_PYTHON[mark])) if _PATTERNS[mark].fullmatch(text) else np.nan
 
 
+def _both_ways(cell: str) -> tuple[float, float, str]:
+    if plain := _PLAIN.fullmatch(cell):  # most cells, and much quicker
+        value = float(cell.replace(",", "."))
+        return np.nan if plain[1] == "," else value, np.nan if plain[1] == "." else value, ""
+    text, unit = split_unit(cell)
+    return _value(text, "."), _value(text, ","), unit
+
+
 def readings(cells: pd.Series, missing: Collection[str]) -> pd.DataFrame:
     """Read each cell both ways.
 
@@ -73,9 +84,8 @@ def readings(cells: pd.Series, missing: Collection[str]) -> pd.DataFrame:
     "," its value with that decimal mark, or NaN.
     """
     codes, texts = pd.factorize(cells)
-    parts = [split_unit(text) for text in texts.tolist()]
-    table = pd.DataFrame({mark: [_value(text, mark) for text, _ in parts] for mark in MARKS})
-    table = table.where(np.isfinite(table)).assign(text=texts, unit=[unit for _, unit in parts])
+    table = pd.DataFrame(map(_both_ways, progress(texts.tolist())), columns=[*MARKS, "unit"])
+    table = table.replace([np.inf, -np.inf], np.nan).assign(text=texts)
     codes_for_missing = [_value(text, ".") for text in missing if is_number(text, ".")]
     unread = table[list(MARKS)].isna().all(axis=1)
     table["missing"] = table.text.isin(missing) | table["."].isin(codes_for_missing)

@@ -74,7 +74,7 @@ class Table:
             where = self._list(data.columns[gaps.any()])
             if len(lines) == len(data):
                 raise ValueError(f"No row is complete: each lacks a number in {where}.")
-            notes.append(f"Left out {count_lines(lines)} of {len(data):,}: no number in {where}.")
+            notes.append(f"Left out {count_lines(lines, of=len(data))}: no number in {where}.")
         return data.dropna().reset_index(drop=True), notes
 
     @staticmethod

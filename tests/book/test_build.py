@@ -1,0 +1,42 @@
+import nbformat
+
+
+def cell(code):
+    return f"\n```{{code-cell}} ipython3\n{code}\n```\n"
+
+
+def test_a_failing_cell_fails_the_build(small_book, build_book, tmp_path):
+    status, log = build_book(small_book(tmp_path, index="# Page\n" + cell("1 / 0")))
+    assert status != 0 and "ZeroDivisionError" in log
+
+
+def test_a_false_claim_fails_the_build(small_book, build_book, tmp_path):
+    page = "# Page\n" + cell("from wdebook.page import claim\nclaim(1 > 2, 'One is more.')")
+    status, log = build_book(small_book(tmp_path, index=page))
+    assert status != 0 and "ClaimError" in log
+
+
+def test_a_sound_page_builds_with_a_launch_button_and_no_progress(small_book, build_book, tmp_path):
+    code = """\
+import time
+import wdelib.progress
+from wdebook.page import claim
+from wdebook.simulation import simulate
+
+wdelib.progress._DELAY_SECONDS = -1
+list(wdelib.progress.progress(range(3), "slow"))
+simulate(lambda rng: time.sleep(0.3) or 0, 5, executor="serial")
+claim(2 > 1, "Two is more.")"""
+    book = small_book(tmp_path, index=f"# Page\n{cell(code)}\nIt is {{eval}}`f'{{6 * 7}}%'`.\n")
+    status, log = build_book(
+        book,
+        GITHUB_SERVER_URL="https://github.com",
+        GITHUB_REPOSITORY="owner/book",
+        GITHUB_REF_NAME="main",
+    )
+    assert status == 0, log
+    page = (book / "_build/html/chapters/index.html").read_text(encoding="utf-8")
+    assert "✓ Checked" in page and "output stream" not in page and "output stderr" not in page
+    assert "mybinder.org/v2/gh/owner/book/main?urlpath=lab/tree/chapters/index.md" in page
+    download = nbformat.read(book / "_build/html/_sources/chapters/index.ipynb", 4)
+    assert download.cells[2].source == "It is 42%."

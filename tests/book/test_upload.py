@@ -1,0 +1,90 @@
+import base64
+import datetime
+
+import numpy as np
+import pandas as pd
+import pytest
+import xarray as xr
+from bs4 import BeautifulSoup
+
+import wdelib
+from wdebook.datasets import old_faithful
+from wdebook.upload import MAX_UPLOAD_BYTES, Form
+
+NAMES = ["<b>mass</b>", r"$\cost$", "Größe"]
+DATA = pd.DataFrame(np.random.default_rng(0).normal(size=(80, 3)).round(4), columns=NAMES)
+
+
+@pytest.fixture
+def form(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    return Form(old_faithful())
+
+
+def send(form, content, name="data.csv"):
+    content = content.encode() if isinstance(content, str) else content
+    details = {"type": "", "size": len(content), "last_modified": datetime.datetime.now()}
+    form.file.value = [{"name": name, "content": memoryview(content), **details}]
+
+
+def parse(widget):
+    return BeautifulSoup(widget.value, "html.parser")
+
+
+def test_upload_choose_smooth_and_save(form, tmp_path):
+    pictures = [form.picture.value]
+    content = DATA.to_csv(sep=";", decimal=",", index=False) + "1;NA;\n"
+    send(form, content.encode("utf-16"), "../<i>mine.csv")
+    report = parse(form.report)
+    assert f"../<i>mine.csv: 80 rows of {NAMES[0]}, {NAMES[1]}." in report.text
+    assert "Left out 1 row of 81 (line 82)" in report.text
+    assert not report.select("b, i, [role=alert]")
+
+    for columns in (NAMES[:2], NAMES[2:], NAMES, NAMES[1:]):
+        form.columns.value = columns
+        pictures.append(form.picture.value)
+    form.smoothness.value = 2
+    assert len({*pictures, form.picture.value} - {""}) == 6
+
+    form.save.click()
+    form.save.click()
+    files = sorted(tmp_path.iterdir())
+    assert [file.name for file in files] == ["_i_mine-estimate-2.nc", "_i_mine-estimate.nc"]
+    assert base64.b64decode(parse(form.saved).a["href"].split(",")[1]) == files[0].read_bytes()
+    expected = wdelib.fit(DATA[NAMES[1:]], smoothness=2).wde.pdf(DATA)
+    np.testing.assert_allclose(xr.load_dataset(files[0]).wde.pdf(DATA), expected)
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (b"", "is empty"),
+        (b"PK\x03\x04", "workbook"),
+        (b"1" * (MAX_UPLOAD_BYTES + 1), "limit of 10 MB"),
+        (DATA.assign(**{NAMES[0]: 1.5}).to_csv(index=False), "'<b>mass</b>' is constant"),
+    ],
+    ids=["empty", "workbook", "large", "constant"],
+)
+def test_an_error_replaces_the_last_estimate(form, content, message):
+    send(form, content)
+    form.smoothness.value = 2
+    assert message in parse(form.report).select_one("[role=alert]").text
+    assert form.picture.value == "" and form.save.disabled
+
+
+def test_an_option_settles_a_file_and_is_not_applied_to_the_next(form):
+    prices = "price\n950\n" + "".join(f"1.{i**2 % 997:03}\n" for i in range(60))
+    send(form, prices)
+    assert "could be" in form.report.value
+    form.options["decimal"].value = ","
+    assert "61 rows of price" in form.report.value and form.picture.value
+    send(form, prices)
+    assert "could be" in form.report.value
+
+
+def test_warnings_from_the_fit_are_shown(form):
+    marks = DATA[["Größe"]].assign(mark=np.arange(80) % 3)
+    with pytest.warns(wdelib.DataWarning) as caught:
+        wdelib.fit(marks)
+    send(form, marks.to_csv(index=False))
+    assert str(caught[0].message) in parse(form.report).text
