@@ -17,7 +17,7 @@ from numpy.typing import ArrayLike, NDArray
 
 import wdelib
 
-__all__ = ["Wave", "midpoints", "translates"]
+__all__ = ["Wave", "expansion", "midpoints", "translates"]
 
 Floats = NDArray[np.float64]
 
@@ -40,6 +40,30 @@ def translates(x: ArrayLike, j: int, wavelet: str) -> Floats:
     if np.size(x) * z.size > _MAX_VALUES:
         raise ValueError(f"These points and j={j} need more than {_MAX_VALUES:,} values.")
     return 2 ** (j / 2) * wdelib.phi(2**j * np.asarray(x, float)[..., None] - z, wavelet)
+
+
+def expansion(alpha: ArrayLike, t: ArrayLike, j: float, wavelet: str) -> Floats:
+    """Evaluate Σ α_z φ_{j,z}, with its sign, on the grid that has the nodes ``t`` on every axis.
+
+    ``alpha`` has one axis per dimension, along the z of :func:`translates`.
+    """
+    values, t = np.asarray(alpha, float), np.asarray(t, float)
+    cells, width = _cells(j), _width(wavelet)
+    count = cells + width - 1
+    if set(values.shape) != {count}:
+        raise ValueError(f"alpha must have {count} values along each axis; found {values.shape}.")
+    if t.ndim != 1 or not np.isfinite(t).all():
+        raise ValueError("t must be a list of finite numbers.")
+    if t.size**values.ndim > _MAX_VALUES:
+        raise ValueError(f"The grid would pass the limit of {_MAX_VALUES:,} values.")
+    scaled = cells * t[:, None]
+    z = np.floor(scaled).astype(int) - np.arange(width)
+    heights = math.sqrt(cells) * wdelib.phi(scaled - z, wavelet) * ((z > -width) & (z < cells))
+    columns, starts = np.clip(z + width - 1, 0, count - 1), width * np.arange(t.size + 1)
+    basis = scipy.sparse.csr_array((heights.ravel(), columns.ravel(), starts), (t.size, count))
+    for _ in range(values.ndim):  # each pass turns the last axis of z into a first axis of t
+        values = (basis @ values.reshape(-1, count).T).reshape(t.size, *values.shape[:-1])
+    return values
 
 
 @dataclass(frozen=True)
@@ -129,13 +153,7 @@ class Wave:
 
     def projection(self, t: ArrayLike, j: float, wavelet: str) -> Floats:
         """Evaluate one axis's factor of K_j√f, the best approximation to √f at level j."""
-        scaled, width = np.asarray(t, float) * _cells(j), _width(wavelet)
-        alpha = np.pad(self._line(j, wavelet), 1)  # zero for the translates that miss the cube
-        total = np.zeros(scaled.shape)
-        for back in range(width):
-            z = np.floor(scaled).astype(int) - back
-            total += alpha.take(z + width, mode="clip") * wdelib.phi(scaled - z, wavelet)
-        return 2 ** (j / 2) * total
+        return expansion(self._line(j, wavelet), t, j, wavelet)
 
     def approximation_error(
         self, j: float, wavelet: str, box: tuple[float, float] | None = None
