@@ -54,9 +54,8 @@ def page(tab, server, name):
     page.goto(f"{server}/chapters/{name}.html")
     page.evaluate("async () => { await window.MathJax?.startup?.promise }")
     # Open the solutions, so that what they hold is checked too.
-    page.evaluate(
-        "document.querySelectorAll('.toggle-hidden').forEach(e => e.classList.remove('toggle-hidden'))"
-    )  # noqa: E501
+    hidden = page.locator(".toggle-hidden")
+    hidden.evaluate_all("all => all.forEach(e => e.classList.remove('toggle-hidden'))")
     return page
 
 

@@ -98,4 +98,4 @@ def readings(cells: pd.Series, missing: Collection[str]) -> pd.DataFrame:
 def witnesses(column: pd.DataFrame) -> dict[str, int]:
     """For each decimal mark, find the first line whose cell can be read with that mark alone."""
     only = {a: column[a].notna() & column[b].isna() for a, b in (MARKS, MARKS[::-1])}
-    return {mark: int(lines.idxmax()) for mark, lines in only.items() if lines.any()}
+    return {mark: int(lines.index[lines][0]) for mark, lines in only.items() if lines.any()}

@@ -46,7 +46,7 @@ class Table:
         self._missing = [str(code).strip() for code in ([missing] if alone else missing)]
         self._read: dict[str, pd.DataFrame] = {}
         #: The names of the columns that hold mostly numbers.
-        self.numeric = [name for name in self._cells if self._is_numeric(name)]
+        self.numeric = [name for name in self._cells.columns if self._is_numeric(name)]
         if not self.numeric:
             raise ValueError(f"Found no column of numbers among {self._list(self._cells)}.")
 
@@ -57,7 +57,7 @@ class Table:
         notes = list(self._notes)
         if columns is None:
             columns = self.numeric
-            others = [name for name in self._cells if name not in columns]
+            others = [name for name in self._cells.columns if name not in columns]
             if others := [name for name in others if self._cells[name].any()]:
                 notes.append(f"Left out the columns that are not numbers: {self._list(others)}.")
         if not columns or len(set(columns)) < len(columns):
@@ -137,7 +137,7 @@ class Table:
             return next(iter(own))
 
         # Every mark in the column is followed by exactly three digits, as in 1.234 or 1,234.
-        line = int(differs.idxmax())
+        line = int(column.index[differs][0])
         mark = "." if abs(column["."][line]) < abs(column[","][line]) else ","
         shown = {found for other in self.numeric for found in witnesses(self._readings(other))}
         if shown == {mark} or (mark == "." and self._separator == "," and "," not in shown):
