@@ -11,7 +11,7 @@ import xarray as xr
 from .checks import check_memory, whole_number
 from .filterbank import on_grid
 from .gram import box_mass
-from .layout import Estimate
+from .layout import Estimate, coordinates
 from .projection import evaluate
 from .runtime import Floats
 from .sample import read_box
@@ -108,4 +108,4 @@ def label_grid(
     """Wrap values on a grid in a DataArray with the data's own axis names."""
     coords = {estimate.names[a]: x for a, x in zip(kept, nodes, strict=True)}
     name = "pdf" if "density" in coords else "density"
-    return xr.DataArray(values, coords, tuple(coords), name=name)
+    return xr.DataArray(values, coordinates(coords), tuple(coords), name=name)

@@ -4,7 +4,7 @@ Each multiplies one axis at a time by a banded matrix, so one kernel serves them
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import product
 
 import numpy as np
@@ -56,38 +56,56 @@ def on_grid(block: Block, basis: Basis, nodes: Sequence[Floats]) -> Floats:
     return array
 
 
+def _interleaved(d: int) -> Iterator[tuple[slice, ...]]:
+    """List where α, then each β, lies in an array that alternates φ and ψ along every axis.
+
+    In that layout a step of the filter bank is one banded product per axis.
+    """
+    return product((slice(0, None, 2), slice(1, None, 2)), repeat=d)
+
+
 def analyse(block: Block, basis: Basis) -> list[Block]:
     """Apply the dilation equation: return α one level down, then β for q = 1, …, 2^d − 1."""
-    arrays, firsts = [block.values], []
+    array, filters, firsts = block.values, np.array([basis.low, basis.high]), []
     for axis, (first, size) in enumerate(block.window):
-        z = np.arange(-((basis.width - first) // 2), (first + size - 1) // 2 + 1)
-        filters = [np.tile(taps, (z.size, 1)) for taps in (basis.low, basis.high)]
-        arrays = [along(a, axis, 2 * z - first, bands) for a, bands in product(arrays, filters)]
-        firsts.append(int(z[0]))
-    return [Block(block.level - 1, tuple(firsts), array) for array in arrays]
+        lowest, highest = -((basis.width - first) // 2), (first + size - 1) // 2
+        z, kind = np.divmod(np.arange(2 * lowest, 2 * highest + 2), 2)
+        array = along(array, axis, 2 * z - first, filters.take(kind, axis=0))
+        firsts.append(lowest)
+    return [Block(block.level - 1, tuple(firsts), array[at]) for at in _interleaved(array.ndim)]
 
 
 def synthesise(parts: Sequence[Block], basis: Basis, window: Window) -> Block:
     """Invert `analyse`, for the translates in ``window``. A trend alone has zero details."""
-    arrays, half = [part.values for part in parts], basis.low.size // 2
-    for axis in reversed(range(len(window))):
-        z = window[axis][0] + np.arange(window[axis][1])
-        starts = z // 2 - half + 1 - parts[0].first[axis]
-        low, high = (taps.reshape(half, 2)[::-1].T[z % 2] for taps in (basis.low, basis.high))
-        trends = [along(trend, axis, starts, low) for trend in arrays[::2]]
-        for trend, detail in zip(trends, arrays[1::2], strict=False):
-            trend += along(detail, axis, starts, high)
-        arrays = trends
-    return Block(parts[0].level + 1, tuple(first for first, _ in window), arrays[0])
+    trend, half = parts[0], basis.low.size // 2
+    array, filters = trend.values, np.array([basis.low, basis.high][: len(parts)])
+    if len(parts) > 1:
+        array = np.empty([2 * size for size in array.shape])
+        for at, part in zip(_interleaved(array.ndim), parts, strict=True):
+            array[at] = part.values
+    # An even translate meets the even taps, and an odd one the odd taps, last first.
+    by_parity = filters.reshape(-1, half, 2)[:, ::-1].T.reshape(2, -1)
+    for axis, (first, size) in reversed(list(enumerate(window))):
+        z, parity = np.divmod(np.arange(first, first + size), 2)
+        starts = len(filters) * (z - (half - 1 + trend.first[axis]))
+        array = along(array, axis, starts, by_parity.take(parity, axis=0))
+    return Block(trend.level + 1, tuple(first for first, _ in window), array)
+
+
+def overlap(old: Window, new: Window) -> tuple[tuple[slice, ...], tuple[slice, ...]]:
+    """Return where the translates that two windows share lie in the first, and in the second."""
+    source, target = [], []
+    for (was, had), (first, size) in zip(old, new, strict=True):
+        low = max(was, first)
+        high = max(low, min(was + had, first + size))
+        source.append(slice(low - was, high - was))
+        target.append(slice(low - first, high - first))
+    return tuple(source), tuple(target)
 
 
 def crop(block: Block, window: Window) -> Block:
     """Return a copy that has just the translates in ``window``, with zeros for any it lacked."""
-    values, source, target = np.zeros([size for _, size in window]), [], []
-    for (old, had), (new, size) in zip(block.window, window, strict=True):
-        low = max(old, new)
-        high = max(low, min(old + had, new + size))
-        source.append(slice(low - old, high - old))
-        target.append(slice(low - new, high - new))
-    values[tuple(target)] = block.values[tuple(source)]
-    return Block(block.level, tuple(first for first, _ in window), values)
+    first, shape = zip(*window, strict=True)
+    values, (source, target) = np.zeros(shape), overlap(block.window, window)
+    values[target] = block.values[source]
+    return Block(block.level, first, values)

@@ -2,18 +2,19 @@
 
 import json
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import xarray as xr
+from xarray.indexes import PandasIndex
 
 from .axes import Affine, Axis, Warp
 from .basis import Basis, get_basis
 from .checks import check_memory
-from .filterbank import analyse, crop, synthesise
-from .projection import Block
+from .filterbank import analyse, crop, overlap, synthesise
+from .projection import Block, Window
 from .runtime import Floats
 
 FORMAT_VERSION = 1
@@ -73,8 +74,9 @@ def to_dataset(
     alpha = crop(trend, frame.window).values
     beta = np.zeros((J - j0 + 1, *alpha.shape, 2**d - 1))
     for row, details in zip(beta[::-1], levels, strict=True):
+        source, target = overlap(details[0].window, frame.window)
         for q, detail in enumerate(details):
-            row[..., q] = crop(detail, frame.window).values
+            row[(*target, q)] = detail.values[source]
     attrs = {
         "format_version": FORMAT_VERSION,
         "names": json.dumps(list(names), ensure_ascii=False),
@@ -95,7 +97,15 @@ def label(alpha: Floats, beta: Floats, first: Sequence[int], attrs: dict[Any, An
     """Put the arrays in a Dataset, indexed by (j, z, q)."""
     z = {f"z{a + 1}": first[a] + np.arange(size) for a, size in enumerate(alpha.shape)}
     coords = {"j": attrs["j0"] + np.arange(len(beta)), **z, "q": np.arange(1, 2**alpha.ndim)}
-    return xr.Dataset({"alpha": (tuple(z), alpha), "beta": (tuple(coords), beta)}, coords, attrs)
+    variables = {"alpha": (tuple(z), alpha), "beta": (tuple(coords), beta)}
+    return xr.Dataset(variables, coordinates(coords), attrs)
+
+
+def coordinates(labels: Mapping[str, Any]) -> xr.Coordinates:
+    """Index each dimension by its labels, as xarray would, in half the time."""
+    indexes = {dim: PandasIndex(values, dim) for dim, values in labels.items()}
+    variables = {dim: index.create_variables()[dim] for dim, index in indexes.items()}
+    return xr.Coordinates(variables, indexes)
 
 
 def read_names(ds: xr.Dataset) -> tuple[str, ...]:
@@ -176,28 +186,30 @@ def from_dataset(ds: xr.Dataset) -> Estimate:
     names, (alpha, beta, first) = read_names(ds), read_coefficients(ds)
     basis, j0 = get_basis(ds.attrs["wavelet"]), int(ds.attrs["j0"])
     axes = tuple(_read_axis(ds.attrs, a + 1) for a in range(len(names)))
-    levels = [
-        [Block(j, first, row[..., q]) for q in range(row.shape[-1])]
-        for j, row in enumerate(beta, j0)
-    ]
+    frame = list(zip(first, alpha.shape, strict=True))
 
-    def inside(j: int) -> list[tuple[int, int]]:
+    def details(j: int, window: Window) -> list[Block]:
+        kinds = (0, beta.shape[-1])
+        row = crop(Block(j, (*first, 0), beta[j - j0]), [*window, kinds])
+        return [Block(j, row.first[:-1], row.values[..., q]) for q in range(*kinds)]
+
+    def inside(j: int) -> Window:
         return [basis.translates(*axis.box, j) for axis in axes]
 
+    levels = range(j0, j0 + len(beta))
     blocks = [crop(Block(j0, first, alpha), inside(j0))]
-    for j, details in enumerate(levels, j0):
-        parts = [blocks[0], *(crop(detail, inside(j)) for detail in details)]
-        blocks = [synthesise(parts, basis, inside(j + 1))]
+    for j in levels:
+        blocks = [synthesise([blocks[0], *details(j, blocks[0].window)], basis, inside(j + 1))]
     if isinstance(axes[0], Affine):
         total = energy(alpha) + energy(beta)
         if total - energy(blocks[0].values) > _NEGLIGIBLE * total:
             blocks = [Block(j0, first, alpha)]
-            for details in levels:
-                rest, frame = blocks[-1], details[0].window
+            for j in levels:
+                rest = blocks[-1]
                 trend = crop(rest, frame)
                 blocks[-1] = Block(
                     rest.level, rest.first, rest.values - crop(trend, rest.window).values
                 )
-                blocks.append(synthesise([trend, *details], basis, wider(trend, basis)))
+                blocks.append(synthesise([trend, *details(j, frame)], basis, wider(trend, basis)))
             blocks = [block for block in blocks[:-1] if block.values.any()] + blocks[-1:]
     return Estimate(names, axes, basis, tuple(blocks), ds.attrs["estimator"] != "classical")

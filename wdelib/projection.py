@@ -117,20 +117,23 @@ def _sweep_block(
 ) -> None:
     """Run the kernel on a block that `_with_margin` made."""
     array = block.values
-    shape = np.array([*array.shape[:-1], array.shape[-1] - STEP])
-    strides, first = np.array(array.strides) // 8, np.array(block.first)
+    room = (*array.shape[:-1], array.shape[-1] - STEP)
+    first, shape, strides = np.array([block.first, room, [step // 8 for step in array.strides]])
     scale, flat = 2.0**block.level, array.reshape(-1)
     _sweep(u, weights, *span, basis.table, basis.width, scale, first, shape, strides, flat, gather)
 
 
 def _with_margin(
-    level: int, first: Sequence[int], shape: Sequence[int], before: Ints, after: Ints
+    level: int, window: Window, margins: Sequence[tuple[int, int]]
 ) -> tuple[Block, tuple[slice, ...]]:
     """Return a larger block of zeros, with room for the kernel's overrun, and its inner part."""
-    outer = before + shape + after
+    firsts, outer, inner = [], [], []
+    for (first, size), (before, after) in zip(window, margins, strict=True):
+        firsts.append(first - before)
+        outer.append(before + size + after)
+        inner.append(slice(before, before + size))
     outer[-1] += STEP
-    inner = tuple(slice(b, b + size) for b, size in zip(before, shape, strict=True))
-    return Block(level, tuple(np.subtract(first, before)), np.zeros(outer)), inner
+    return Block(level, tuple(firsts), np.zeros(outer)), tuple(inner)
 
 
 def project(
@@ -141,11 +144,12 @@ def project(
     The points, of shape (d, n), must lie in the box.
     """
     d, n = u.shape
-    first, shape = zip(*(basis.translates(*side, level) for side in box), strict=True)
+    window = [basis.translates(*side, level) for side in box]
+    first, shape = zip(*window, strict=True)
 
     def partial_sum(start: int, stop: int) -> Floats:
         # A point on the box's upper face also meets one further translate, with the value zero.
-        block, inner = _with_margin(level, first, shape, np.zeros(d, int), np.ones(d, int))
+        block, inner = _with_margin(level, window, [(0, 1)] * d)
         _sweep_block(u, weights, (start, stop), basis, block, False)
         return block.values[inner]
 
@@ -168,7 +172,7 @@ def evaluate(block: Block, basis: Basis, u: Floats) -> Floats:
     # Pad with zeros only as far as the points need: in five dimensions a full margin is huge.
     before = np.clip(first + reach - np.floor(u.min(1) * scale), 0, reach).astype(int)
     after = np.clip(np.floor(u.max(1) * scale) + 1 - first - shape, 0, reach).astype(int)
-    padded, inner = _with_margin(block.level, block.first, block.values.shape, before, after)
+    padded, inner = _with_margin(block.level, block.window, list(zip(before, after, strict=True)))
     padded.values[inner] = block.values * scale ** (d / 2)
     threads = thread_count(m * basis.width ** max(0, d - 2))
     run(_sweep_block, [(u, out, span, basis, padded, True) for span in spans(m, threads)], threads)
