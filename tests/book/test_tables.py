@@ -224,6 +224,19 @@ def test_a_sum_without_a_label_is_left_out():
     assert "line 7, which is the sum" in notes
 
 
+@pytest.mark.parametrize("minus", ["({})", "{}-", "(${})"])
+def test_an_accountants_negative_numbers_are_read_and_pointed_out(minus):
+    rows = [f"{i},{minus.format(value)}" for i, value in enumerate(["2.25", "0.5", "7"], 5)]
+    data, notes = read("\n".join(["id,x", *rows, "9,0"]))
+    assert data == {"id": [5, 6, 7, 9], "x": [-2.25, -0.5, -7, 0]}
+    assert "3 rows (lines 2, 3, 4) written like" in notes
+
+
+def test_an_empty_column_and_an_empty_first_value_are_pointed_out():
+    assert "not numbers: 'y'" in read("x,y\n1.5,\n2.5,\n")[1]
+    assert "1 row (line 2) with no value" in read("x\n\n1.5\n2.5\n")[1]
+
+
 def test_subtotals_are_pointed_out():
     assert "Kept 1 row (line 4)" in read("id,x\na,1\nb,2\nSubtotal,3\nc,4\n")[1]
 

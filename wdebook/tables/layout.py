@@ -61,7 +61,8 @@ def arrange(rows: list[Row], separator: str, header: int | None, notes: list[str
     names = _names(head, body, separator, notes)
     _check_widths(body, len(names), separator, notes)
     if len(names) == 1:  # where a missing value is a blank line
-        if blank := [n for a, b in pairwise(body) for n in range(a.line + 1, b.line)]:
+        lines = [row.line for row in rows if (head or body[0]).line <= row.line <= body[-1].line]
+        if blank := [n for a, b in pairwise(lines) for n in range(a + 1, b)]:
             notes.append(f"Left out {count_lines(blank)} with no value.")
     columns = {
         name: [row.cells[i] if i < len(row.cells) else "" for row in body]

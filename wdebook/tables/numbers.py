@@ -20,6 +20,7 @@ _MISSING = frozenset(
 ) | {""}
 _SIGNS = str.maketrans({"−": "-", "–": "-", "’": "'"})
 _UNIT = re.compile(r"^([+-]?)([$€£¥₹]) ?|(?<=\d) ?([%$€£¥₹°])$")
+_ACCOUNTANTS_MINUS = re.compile(r"\(([^()+-]+)\)|([^()+-]+)-")
 
 
 def _pattern(decimal: str, thousands: str) -> re.Pattern[str]:
@@ -60,6 +61,13 @@ def is_number(cell: str, marks: Collection[str] = MARKS) -> bool:
     return any(_PATTERNS[mark].fullmatch(text) for mark in marks)
 
 
+def with_leading_minus(cell: str) -> str:
+    """Rewrite an accountant's (1.5) or 1.5- as -1.5. Any other cell comes back as it is."""
+    found = cell.endswith((")", "-")) and _ACCOUNTANTS_MINUS.fullmatch(cell)
+    signed = f"-{(found[1] or found[2]).strip()}" if found else cell
+    return signed if found and is_number(signed) else cell
+
+
 def is_word(cell: str) -> bool:
     """Tell whether the cell is neither a number nor missing."""
     return not is_missing(cell) and not is_number(cell)
@@ -73,7 +81,7 @@ def _both_ways(cell: str) -> tuple[float, float, str]:
     if plain := _PLAIN.fullmatch(cell):  # most cells, and much quicker
         value = float(cell.replace(",", "."))
         return np.nan if plain[1] == "," else value, np.nan if plain[1] == "." else value, ""
-    text, unit = split_unit(cell)
+    text, unit = split_unit(with_leading_minus(cell))
     return _value(text, "."), _value(text, ","), unit
 
 

@@ -10,7 +10,14 @@ import pandas as pd
 from wdebook.tables.decoding import decode
 from wdebook.tables.fields import SAMPLE_ROWS, SEPARATORS, split
 from wdebook.tables.layout import arrange, count_lines
-from wdebook.tables.numbers import MARKS, is_missing, is_number, readings, witnesses
+from wdebook.tables.numbers import (
+    MARKS,
+    is_missing,
+    is_number,
+    readings,
+    with_leading_minus,
+    witnesses,
+)
 
 # With fewer rows above it, the last could equal their sum by chance.
 _LEAST_ROWS_IN_A_SUM = 5
@@ -58,7 +65,8 @@ class Table:
         if columns is None:
             columns = self.numeric
             others = [name for name in self._cells.columns if name not in columns]
-            if others := [name for name in others if self._cells[name].any()]:
+            # A separator at the end of each row leaves a column with no name and no cells.
+            if others := [n for n in others if self._cells[n].any() or not re.match(r"x\d+$", n)]:
                 notes.append(f"Left out the columns that are not numbers: {self._list(others)}.")
         if not columns or len(set(columns)) < len(columns):
             raise ValueError(f"Choose one or more different columns of {self._list(self.numeric)}.")
@@ -85,7 +93,7 @@ class Table:
         cells = self._cells[name]
         cells = cells[(cells != "") & ~cells.isin(self._missing)]
         spread = cells.iloc[:: len(cells) // SAMPLE_ROWS + 1]
-        found = [is_number(cell) for cell in spread if not is_missing(cell)]
+        found = [is_number(with_leading_minus(cell)) for cell in spread if not is_missing(cell)]
         return any(found) and 2 * sum(found) >= len(found)
 
     def _readings(self, name: str) -> pd.DataFrame:
@@ -107,6 +115,17 @@ class Table:
             if not omit_unreadable:
                 raise ValueError(f"{fault} Mend the file, or set omit_unreadable to drop them.")
             notes.append(fault)
+        negative = column.text[values < 0]
+        if lines := negative.index[negative.str.endswith((")", "-"))].tolist():
+            if len(lines) < len(negative):
+                raise ValueError(
+                    f"Column {name!r} has ordinary minus signs, so {self._cell(name, lines[0])} "
+                    "may not be negative. Write it as a plain number."
+                )
+            notes.append(
+                f"Column {name!r} has {count_lines(lines)} written like "
+                f"{self._cell(name, lines[0])}. They were read as negative, as in accounts."
+            )
         units = column.unit[values.notna() & (values != 0)].drop_duplicates()
         if len(units) > 1:
             first, second = (self._cell(name, line) for line in units.index[:2])
