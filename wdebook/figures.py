@@ -1,7 +1,7 @@
 """The book's one figure style. Importing this module applies it.
 
 Every panel is an image of its own. Panels stand side by side on a wide screen and one above the
-other on a phone, so their lettering never shrinks.
+other on a phone, so their lettering stays legible.
 """
 
 import base64
@@ -53,6 +53,8 @@ _DIVERGING = LinearSegmentedColormap.from_list("signed", _NEGATIVE + _POSITIVE, 
 _CSS_PIXELS_PER_INCH = 96
 # Inches. Two panels, or three narrow ones, fill the text column of the site.
 _PANEL_SIZES = {1: (5.0, 3.3), 2: (3.6, 3.1), 3: (2.45, 2.45)}
+# Panels shrink this far before a row wraps. Any less, and a wide page would take a fourth.
+_LEAST_SCALE = 0.86
 
 
 def panels(
@@ -262,7 +264,8 @@ def pictures_html(pictures: list[Picture], alt: str) -> str:
     texts = [alt, *(f"Panel {i} of the same figure." for i in range(2, len(pictures) + 1))]
     images = "".join(
         f'<img src="{picture.source}" alt="{html.escape(text)}" width="{picture.width}" '
-        f'height="{picture.height}" style="max-width:100%;height:auto;margin:0">'
+        f'height="{picture.height}" style="flex:1 1 {_LEAST_SCALE * picture.width:.0f}px;'
+        f'min-width:0;max-width:{picture.width}px;height:auto;margin:0">'
         for picture, text in zip(pictures, texts, strict=True)
     )
     return (

@@ -50,6 +50,8 @@ def _line(ax: Any, x: Floats, f: Floats, data: Floats | None, style: Style) -> N
     (line,) = ax.plot(x, f, color=style.color, label=style.label)
     line.sticky_edges.x[:] = x[0], x[-1]
     ax.update_datalim([(x[0], 0)])
+    if f.min() < 0:
+        ax.axhline(0, color=_INK, linewidth=0.5)
     if data is not None:
         (marks,) = _shown([x], data)
         rug = {"marker": "|", "alpha": 0.3, "transform": ax.get_xaxis_transform()}
@@ -131,6 +133,7 @@ def _surface(
     x, y = np.meshgrid(*nodes, indexing="ij")
     look = {"rstride": 1, "cstride": 1, "shade": False, "linewidth": 0, "antialiased": False}
     ax.plot_surface(x, y, f, facecolors=colors, **look)
+    ax.set_box_aspect(None, zoom=0.92)  # matplotlib's layout leaves no room for the labels
     if data is not None:
         data = _shown(nodes, data)
         values, log_factor = at_points(estimate, data)

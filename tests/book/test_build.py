@@ -27,7 +27,7 @@ wdelib.progress._DELAY_SECONDS = -1
 list(wdelib.progress.progress(range(3), "slow"))
 simulate(lambda rng: time.sleep(0.3) or 0, 5, executor="serial")
 claim(2 > 1, "Two is more.")"""
-    book = small_book(tmp_path, index=f"# Page\n{cell(code)}\nIt is {{eval}}`f'{{6 * 7}}%'`.\n")
+    book = small_book(tmp_path, index=f"# Page\n{cell(code)}\nIt is {{eval}}`f'{{6 * -7}}%'`.\n")
     status, log = build_book(
         book,
         GITHUB_SERVER_URL="https://github.com",
@@ -39,4 +39,4 @@ claim(2 > 1, "Two is more.")"""
     assert "✓ Checked" in page and "output stream" not in page and "output stderr" not in page
     assert "mybinder.org/v2/gh/owner/book/main?urlpath=lab/tree/chapters/index.md" in page
     download = nbformat.read(book / "_build/html/_sources/chapters/index.ipynb", 4)
-    assert download.cells[2].source == "It is 42%."
+    assert download.cells[2].source == "It is −42%."

@@ -1,10 +1,12 @@
 """The Sphinx extension that turns the chapters into a static site."""
 
 import os
+import re
 from pathlib import Path
 from typing import Any
 
 import nbformat
+from docutils.nodes import Text
 from myst_nb.ext.eval import EvalRoleAny
 from sphinx.application import Sphinx
 from sphinx.config import Config
@@ -12,6 +14,8 @@ from sphinx.config import Config
 from wdebook.export import notebook, save_values
 from wdebook.page import BUILD_VARIABLE
 from wdebook.site.repository import find_repository
+
+_HYPHEN_AS_SIGN = re.compile(r"(?<![^\s(\[])-(?=\d)")
 
 
 def setup(app: Sphinx) -> dict[str, Any]:
@@ -32,10 +36,12 @@ def setup(app: Sphinx) -> dict[str, Any]:
 
 
 class _RecordedEval(EvalRoleAny):
-    """The {eval} role, which also notes each value for the exported notebook."""
+    """The {eval} role, with true minus signs. It notes each value for the exported notebook."""
 
     def run(self) -> tuple[list[Any], list[Any]]:
         nodes, messages = super().run()
+        for piece in [piece for node in nodes for piece in node.findall(Text)]:
+            piece.parent.replace(piece, Text(_HYPHEN_AS_SIGN.sub("−", piece)))
         text = "".join(node.astext() for node in nodes)
         self.document.settings.env.temp_data.setdefault("wdebook_values", []).append(text)
         return nodes, messages
