@@ -66,8 +66,8 @@ def rough_cdf(estimate: Estimate, a: int) -> tuple[Floats, Floats]:
     for block in estimate.blocks:
         mass = energy_along(block.values, a)
         edges = block.first[a] + estimate.basis.centre - 0.5 + np.arange(mass.size + 1)
-        curves.append((edges / 2**block.level, np.r_[0, mass.cumsum()]))
-    u = np.unique(np.concatenate([edges for edges, _ in curves]))
+        curves.append((edges / 2**block.level, np.concatenate([[0.0], mass.cumsum()])))
+    u = reduce(np.union1d, (edges for edges, _ in curves))
     if estimate.confined:
         u = np.unique(np.clip(u, *estimate.axes[a].box))
     below = reduce(np.add, (np.interp(u, *curve) for curve in curves))

@@ -60,7 +60,7 @@ def unit_sample(
         raise ValueError("The sample has n = 1 row; an estimate needs more than k rows.")
     require_spread(sample)
     check_size(basis, len(sample.names), j0, J)
-    box = np.c_[sample.low, sample.high]
+    box = np.array([sample.low, sample.high]).T
     if domain is not None:
         box = read_box(domain, sample.names, "domain")
         require_inside(sample, box, "domain")
