@@ -6,22 +6,18 @@ from typing import Any, Literal
 import numpy as np
 import xarray as xr
 
-from .axes import adapt_warp
 from .basis import get_basis
-from .checks import check_memory, one_of, real_number, whole_number
-from .lattice import MOST_CELLS, Lattice, choose_shape
+from .checks import one_of, real_number, whole_number
+from .lattice import MOST_CELLS
 from .layout import energy, to_dataset
+from .observation import default_k, observe, warp_columns
 from .sample import read_box, read_sample, require_inside, require_spread
-from .screening import check_columns, require_full_rank
+from .screening import check_columns, check_resolution, require_full_rank
 from .shrinkage import denoise
 from .ties import untie
-from .weights import ball_weights
 
 #: With fewer distinct rows than this, neighbours say nothing about the density.
 _LEAST_ROWS = 5
-
-#: Cells are this many times as wide as the small balls: finer detail could not be told from noise.
-_CELL_PER_RADIUS = {1: 4.0, 2: 1.5, 3: 0.8, 4: 0.6, 5: 0.5}
 
 
 def fit(
@@ -90,24 +86,14 @@ def fit(
 
     u, masses = untie(sample.x, sample.weights, limits)
     _require_rows(u.shape[1])
-    warps = [adapt_warp(np.unique(column), sides) for column, sides in zip(u, limits, strict=True)]
-    for column, warp in zip(u, warps, strict=True):
-        column[:] = warp.to_unit(column)
-
-    k = k or min(8, round(u.shape[1] ** (1 / 3)))
-    w, radii = ball_weights(u, k, masses)
-    small = max(np.quantile(radii, 0.02), 1e-9)
-    lattice = Lattice(choose_shape(np.full(d, 1 / (_CELL_PER_RADIUS[d] * small))), basis)
-    check_memory(
-        math.prod(size + 2 * basis.width for size in lattice.shape),
-        f"The coefficients in d = {d} dimensions with {basis.name}",
-        "Use a shorter wavelet.",
-    )
-    w *= math.sqrt(math.prod(lattice.shape))
+    k = k or default_k(u.shape[1])
+    warps = warp_columns(u, limits)
     bounded = np.isfinite(limits).any(axis=1).tolist()
-    root = denoise(lattice.gather(u, w), lattice.totals(u, w * w), bounded, smoothness)
+    lattice, observed = observe(u, masses, k, basis, bounded)
+    root, frequency = denoise(observed, smoothness)
+    check_resolution(frequency, lattice.shape)
 
-    finest = lattice.block(root)
+    finest = lattice.block(lattice.unmirror(root))
     finest.values[...] /= math.sqrt(energy(finest.values))
     axes = [warp.onto(*side) for warp, side in zip(warps, lattice.box, strict=True)]
     j0 = lattice.level - (3 if d < 3 else 1)

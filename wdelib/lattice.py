@@ -5,10 +5,11 @@ mirror at a face of the cube maps translates to translates.
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from .bands import FAST_SIZES, Singles
 from .basis import Basis, get_basis
 from .projection import Block, project
 from .runtime import Floats
@@ -19,16 +20,18 @@ MOST_CELLS = {1: 2**14, 2: 2**18, 3: 2**21, 4: 2**21, 5: 2**20}
 #: The fewest cells along an axis, by dimension: enough to draw a smooth hump.
 _LEAST = {1: 256, 2: 64, 3: 32, 4: 20, 5: 12}
 
-#: Sizes that the FFT likes.
-_SIZES = np.sort(np.outer([4, 5, 6, 7], 2 ** np.arange(1, 14)), axis=None)
-
 
 @dataclass(frozen=True)
 class Lattice:
-    """A grid of ``shape`` cells, whose cell z belongs to the translate φ_{level,z}."""
+    """A grid of ``shape`` cells, whose cell z belongs to the translate φ_{level,z}.
+
+    Filtering treats the grid as periodic. That is harmless on an open axis, whose ends are empty,
+    but a ``bounded`` one must first be mirrored at its faces.
+    """
 
     shape: tuple[int, ...]
     basis: Basis
+    bounded: tuple[bool, ...]
 
     @property
     def level(self) -> int:
@@ -67,7 +70,21 @@ class Lattice:
 
     def totals(self, u: Floats, values: Floats) -> Floats:
         """Sum the points' values cell by cell."""
-        return Lattice(self.shape, get_basis("haar")).gather(u, values)
+        return replace(self, basis=get_basis("haar")).gather(u, values)
+
+    def _pads(self) -> list[int]:
+        # A whole mirror image is exact, but would double the work with each axis.
+        share = 2 if len(self.shape) < 3 else 8
+        return [size // share * edge for size, edge in zip(self.shape, self.bounded, strict=True)]
+
+    def mirror(self, array: Floats) -> Singles:
+        """Extend the bounded axes by reflection."""
+        return np.pad(array.astype(np.float32), [(pad, pad) for pad in self._pads()], "symmetric")
+
+    def unmirror(self, array: Floats) -> Floats:
+        """Undo `mirror`."""
+        starts = self._pads()
+        return array[tuple(map(slice, starts, np.add(starts, self.shape)))]
 
     def block(self, array: Floats) -> Block:
         """Return the expansion with these coefficients, mirrored beyond the cube's faces."""
@@ -79,7 +96,7 @@ class Lattice:
 def choose_shape(wanted: Floats) -> tuple[int, ...]:
     """Return about the wanted number of cells on each axis, within the limits."""
     d = wanted.size
-    sizes = _SIZES[_SIZES >= _LEAST[d]]
+    sizes = FAST_SIZES[FAST_SIZES >= _LEAST[d]]
     rank = np.searchsorted(sizes, wanted).clip(max=sizes.size - 1)
     while np.prod(sizes[rank], dtype=float) > MOST_CELLS[d]:
         rank[np.argmax(np.where(rank > 0, sizes[rank] / np.sqrt(wanted), 0))] -= 1

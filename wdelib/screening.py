@@ -1,5 +1,6 @@
 """Warnings and errors for data that have no density, or only barely."""
 
+import math
 import warnings
 from collections.abc import Sequence
 
@@ -17,6 +18,10 @@ _LARGE_MASS = 0.05
 
 #: Columns are collinear if a combination of them varies less than this, relative to each alone.
 _FLAT = 1e-6
+
+#: The estimate is as sharp as its grid allows once its mean squared frequency is this share of
+#: the highest's. A normal density reaches it at a standard deviation of 0.7 cells.
+_SHARPEST = 0.1
 
 
 def warn(message: str) -> None:
@@ -49,6 +54,16 @@ def check_columns(sample: Sample, bounds: Floats) -> None:
                 f"of the data equal {values[shares.argmax()]:g}. A density can only smear it. If "
                 "it is a code for missing values, or a floor or cap, fit the other rows alone."
             )
+
+
+def check_resolution(frequency: float, shape: tuple[int, ...]) -> None:
+    """Warn if the grid, and not the noise, is what limits the estimate's detail."""
+    if frequency > _SHARPEST * math.sqrt(len(shape)):
+        warn(
+            f"The data have structure finer than the grid of {' × '.join(map(str, shape))} cells, "
+            "so the estimate is too broad there. If they lie close to a curve or a plane, replace "
+            "a column by its distance from it; if they form tight clusters, fit each alone."
+        )
 
 
 def require_full_rank(x: Floats, names: Sequence[str]) -> None:

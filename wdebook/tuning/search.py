@@ -1,0 +1,85 @@
+"""Gauss–Newton descent on the errors that `wdelib.fit` makes on random densities."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from wdebook.page import progress
+from wdebook.tuning.shapes import RandomShape
+from wdelib.basis import get_basis
+from wdelib.observation import default_k, observe, warp_columns
+from wdelib.runtime import Floats
+from wdelib.shrinkage import Constants, Observed, Rule, denoise
+
+#: The loss is the mean over samples of these multiples of the logarithms of four errors: squared,
+#: Hellinger, Kullback–Leibler, and that of the gradient of √f, which is what ripples show in.
+IMPORTANCE = np.array([1, 0.25, 0.3, 0.15])
+
+_SIZES = {1: (48, 256, 1024, 256, 1024, 4096, 32768), 2: (48, 256, 1024, 256, 1024, 4096, 8192)}
+_OTHER_SIZES = (128, 256, 400, 1024, 4096)
+
+# Constants are varied on a log scale, except for the two cautions, which may be negative.
+_LINEAR = np.isin(np.arange(17), [3, 10])
+_NUDGE, _RIDGE = 0.02, 0.004
+
+
+@dataclass(frozen=True)
+class Example:
+    """A sample as the shrinkage sees it, each cell's true probability, and its 1/√volume."""
+
+    observed: Observed
+    truth: Floats
+    emphasis: Floats
+
+
+def example(d: int, seed: int) -> Example:
+    """Draw a random density and a sample from it."""
+    density, sizes = RandomShape(d, seed), _SIZES.get(d, _OTHER_SIZES)
+    u = density.sample(sizes[seed % len(sizes)], np.random.default_rng(seed)).T.copy()
+    warps = warp_columns(u, np.tile([-np.inf, np.inf], (d, 1)))
+    basis = get_basis("sym6" if d < 4 else "sym4")
+    lattice, observed = observe(u, None, default_k(u.shape[1]), basis, [False] * d)
+    nodes, inverse_volume = [], np.ones(())
+    for warp, size in zip(warps, lattice.shape, strict=True):
+        nodes.append(warp.from_unit((np.arange(size) + 0.5) / size))
+        inverse_volume = np.multiply.outer(inverse_volume, size * np.exp(warp.log_slope(nodes[-1])))
+    truth = density.pdf(np.stack(np.meshgrid(*nodes, indexing="ij"), axis=-1)) / inverse_volume
+    return Example(observed, truth, np.sqrt(inverse_volume))
+
+
+def _residuals(case: Example, constants: Constants) -> list[Floats]:
+    """Return four vectors, whose sums of squares are the four errors."""
+    g, f = denoise(case.observed, constants=constants)[0], case.truth
+    error, excess = g - np.sqrt(f), g * g - f
+    deviance = np.sign(error) * np.sqrt((f * np.log((f + 1e-30) / g**2) + excess).clip(0))
+    slopes = [np.diff(error, axis=a).ravel() * size for a, size in enumerate(g.shape)]
+    return [(excess * case.emphasis).ravel(), error.ravel(), deviance.ravel(), np.hstack(slopes)]
+
+
+def log_errors(cases: list[Example], constants: Constants) -> Floats:
+    """Return the mean logarithm of each of the four errors."""
+    return np.log([[r @ r for r in _residuals(case, constants)] for case in cases]).mean(axis=0)
+
+
+def _moved(constants: Constants, step: Floats) -> Constants:
+    x = np.hstack(constants)  # type: ignore[call-overload]
+    x = np.where(_LINEAR, x + step, x * np.exp(step)).tolist()
+    return Constants(Rule(*x[:7]), Rule(*x[7:14]), *x[14:])
+
+
+def improve(cases: list[Example], constants: Constants) -> tuple[Constants, float]:
+    """Take one step downhill, if there is one. Return the constants and their loss."""
+    nudges = _NUDGE * np.eye(_LINEAR.size)
+    curvature, slope = _RIDGE * np.eye(len(nudges)), np.zeros(len(nudges))
+    for case in progress(cases):
+        parts = _residuals(case, constants)
+        scale = np.sqrt(IMPORTANCE / [r @ r for r in parts] / len(cases))
+        scale, here = np.repeat(scale, [r.size for r in parts]), np.hstack(parts)
+        jacobian = np.array([np.hstack(_residuals(case, _moved(constants, e))) for e in nudges])
+        jacobian = (jacobian - here) * (scale / _NUDGE)
+        curvature += jacobian @ jacobian.T
+        slope += jacobian @ (here * scale)
+    step = -np.linalg.solve(curvature, slope)
+    trials = [_moved(constants, length * step) for length in (0, 0.4, 1, 2, 4)]
+    losses = [float(log_errors(cases, trial) @ IMPORTANCE) for trial in trials]
+    return trials[np.argmin(losses)], min(losses)

@@ -1,0 +1,80 @@
+"""What `fit` makes of the points before any smoothing: noisy coefficients on a grid."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from .axes import Warp, adapt_warp
+from .bands import extents
+from .basis import Basis
+from .checks import check_memory
+from .lattice import Lattice, choose_shape
+from .runtime import Floats
+from .shrinkage import Observed
+from .weights import ball_weights
+
+#: Cells are this many times as wide as the small balls, by dimension. On the tuning densities,
+#: cells half as wide gain under 1%: finer detail cannot be told from noise.
+_CELL_PER_RADIUS = {1: 8.0, 2: 3.0, 3: 1.3, 4: 0.9, 5: 0.7}
+
+#: The bands' directions cope with a cloud this many times as long as it is thin. Balls and details
+#: are squeezed by the rest. Squeezing by all of it would distort round clusters that lie in a row.
+_SLACK = {1: 1.0, 2: 3.0, 3: 2.0, 4: 1.3, 5: 1.3}
+
+#: No grid could follow a stronger squeeze.
+_THINNEST = 0.05
+
+
+def default_k(n: int) -> int:
+    """Return the neighbour that sets each ball. Beyond 8, the noise hardly falls."""
+    return min(8, round(n ** (1 / 3)))
+
+
+def warp_columns(x: Floats, bounds: Floats) -> list[Warp]:
+    """Map each row of ``x`` into [0, 1] in place, and return the maps."""
+    warps = [adapt_warp(np.unique(column), sides) for column, sides in zip(x, bounds, strict=True)]
+    for column, warp in zip(x, warps, strict=True):
+        column[:] = warp.to_unit(column)
+    return warps
+
+
+def _ball_shape(u: Floats) -> Floats:
+    """Return the symmetric matrix, of determinant one, that takes a ball to the shape we use."""
+    variances, directions = np.linalg.eigh(np.atleast_2d(np.cov(u)))
+    sides = np.clip(_SLACK[len(u)] * np.sqrt(variances.clip(0) / variances[-1]), _THINNEST, 1)
+    return directions * (sides / sides.prod() ** (1 / len(u))) @ directions.T
+
+
+def _transform(matrix: Floats, u: Floats) -> None:
+    if not np.allclose(matrix, np.eye(len(u))):
+        u[:] = np.einsum("ab,bi->ai", matrix, u)
+
+
+def observe(
+    u: Floats, masses: Floats | None, k: int, basis: Basis, bounded: Sequence[bool]
+) -> tuple[Lattice, Observed]:
+    """Choose a grid for points in the unit cube and project them onto it. ``u`` is reordered."""
+    (d, n), ball = u.shape, _ball_shape(u)
+    _transform(np.linalg.inv(ball), u)
+    weights, radii = ball_weights(u, k, masses)
+    _transform(ball, u)
+    small = max(np.quantile(radii, 0.02, overwrite_input=True), 1e-9)
+    del radii
+    shape = choose_shape(extents(ball) / (_CELL_PER_RADIUS[d] * small))
+    check_memory(
+        math.prod(size + 2 * basis.width for size in shape),
+        f"The coefficients in d = {d} dimensions with {basis.name}",
+        "Use a shorter wavelet.",
+    )
+    lattice = Lattice(shape, basis, tuple(bounded))
+    root = lattice.mirror(lattice.gather(u, weights) * math.sqrt(math.prod(shape)))
+    if masses is None:
+        weights[:], unit, squares = 1 / n, 1 / n, None
+    else:
+        weights = masses / masses.max()
+        weights /= weights.sum()
+        squares = lattice.totals(u, weights**2)
+        unit, squares = float(squares.sum()), lattice.mirror(squares)
+    mass = lattice.mirror(lattice.gather(u, weights))
+    return lattice, Observed(root, mass, unit, squares, np.array(shape)[:, None] * ball)
