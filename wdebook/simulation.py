@@ -61,6 +61,8 @@ def simulate(
     """
     if not isinstance(M, Integral) or M < 1:
         raise ValueError(f"M must be a whole number, at least 1; found {M!r}.")
+    if not isinstance(seed, Integral) or seed < 0:
+        raise ValueError(f"seed must be a whole number, at least 0; found {seed!r}.")
     axes = {name: _labelled(name, values) for name, values in (over or {}).items()}
     if M * math.prod(map(len, axes.values())) > _MAX_RUNS:
         raise ValueError(f"M times the number of settings passes the limit of {_MAX_RUNS:,} runs.")
@@ -74,6 +76,8 @@ def simulate(
     outer = {"replication": list(range(M))} | {name: list(axis) for name, axis in axes.items()}
     labels = {name: list(values) for name, values in (inner or {}).items()}
     if isinstance(results[0], Mapping):
+        if any(not isinstance(run, Mapping) or set(run) != set(results[0]) for run in results):
+            raise ValueError(f"experiment must return the keys {list(results[0])} in every run.")
         stacked = {key: _stack([run[key] for run in results], outer, labels) for key in results[0]}
         return xr.Dataset(stacked)
     return _stack(results, outer, labels)
@@ -118,8 +122,8 @@ def _run(experiment: Callable[..., Any], seed: int, job: tuple[int, int, dict[st
 def _stack(runs: list[Any], outer: dict[str, list], inner: dict[str, list]) -> xr.DataArray:
     first = runs[0]
     dims: list[Any]
-    if first is None:
-        raise TypeError("experiment returned None: it must return its result.")
+    if any(run is None for run in runs):
+        raise TypeError("experiment returned None: it must return its result, or NaN for none.")
     if len(shapes := {np.shape(run) for run in runs}) > 1:
         raise ValueError(f"experiment must return one shape in every run; found {sorted(shapes)}.")
     if isinstance(first, xr.DataArray):

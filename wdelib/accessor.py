@@ -23,9 +23,11 @@ class Accessor:
     That costs time in proportion to the number of coefficients: pass many points in one call.
 
     ``points`` is always an (m, d) array, one point of d numbers, or a table or dict whose columns
-    are matched by name. `pdf`, `logpdf`, `root` and `grid` show the coefficients as they are,
-    except that a result of `fit` is always scaled to mass one. The other queries treat the
-    estimate as a distribution: they scale it to mass one, and refuse a classical estimate.
+    are matched by name. In a dict, a single number serves every point.
+
+    `pdf`, `logpdf`, `root` and `grid` show the coefficients as they are, except that a result of
+    `fit` is always scaled to mass one. The other queries treat the estimate as a distribution:
+    they scale it to mass one, and refuse a classical estimate.
     """
 
     def __init__(self, ds: xr.Dataset) -> None:
@@ -108,8 +110,9 @@ class Accessor:
         ----------
         size : int, or one per axis
             The number of nodes on each axis. More than 1 GiB of values is refused.
-        extent : (lo, hi), or one pair per axis, optional
-            The first and last nodes. The default shows the mass, but not all of a heavy tail.
+        extent : (lo, hi), one pair per axis, or a dict of pairs by name, optional
+            The first and last nodes. The default shows the mass, but not all of a heavy tail. It
+            also stands in for an axis left out, and for a side that is None or infinite.
         root : bool
             Return ĝ instead of its square.
 
@@ -148,7 +151,8 @@ class Accessor:
         Parameters
         ----------
         lower, upper : sequence of d numbers, or dict by axis name
-            Opposite corners. An infinite side, None, or a name left out is open.
+            Opposite corners. An infinite side, None, or a name left out is open. A single number
+            serves every axis.
 
         Returns
         -------
@@ -316,7 +320,8 @@ class Accessor:
         kind : {"auto", "surface"}
             "surface" draws a 2-D estimate in perspective.
         data : array_like or table, optional
-            Points to draw on top. Of more than 5,000, an evenly spaced 5,000 are drawn.
+            Points to draw on top, except rows with a missing value. Of more than 5,000, an evenly
+            spaced 5,000 are drawn.
         probabilities : sequence of floats
             What the contours enclose. A classical estimate has no probabilities, and is drawn in
             blue above zero and red below.

@@ -96,9 +96,12 @@ def grid_nodes(estimate: Estimate, kept: Sequence[int], size: Any, extent: Any) 
     sizes = [whole_number(count, "size", 2) for count in sizes]
     shape = " × ".join(map(str, sizes))
     check_memory(math.prod(sizes), f"A grid of {shape} points", "Lower size, or take a marginal.")
-    if extent is None:
-        extent = [default_extent(estimate, a) for a in kept]
-    box = read_box(extent, [estimate.names[a] for a in kept], "extent")
+    names = [estimate.names[a] for a in kept]
+    box = read_box((None, None) if extent is None else extent, names, "extent", open_sides=True)
+    for sides, a in zip(box, kept, strict=True):
+        if np.isinf(sides).any():
+            sides[:] = np.where(np.isinf(sides), default_extent(estimate, a), sides)
+    box = read_box(box, names, "extent")
     return [np.linspace(low, high, count) for (low, high), count in zip(box, sizes, strict=True)]
 
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from .checks import one_of, whole_number
+from .checks import check_memory, one_of, whole_number
 from .density import at_points, at_product, grid_nodes
 from .layout import Estimate, from_dataset
 from .quadrature import density_levels
@@ -17,6 +17,7 @@ from .sample import read_points
 
 try:
     import matplotlib.pyplot as plt
+    from matplotlib.axes import Axes
     from matplotlib.colors import LightSource
     from matplotlib.ticker import MaxNLocator
 except ImportError as error:
@@ -191,18 +192,23 @@ def plot(
     estimate, p = from_dataset(ds), read_probabilities(style.probabilities)
     names, d = estimate.names, len(estimate.names)
     size = None if size is None else whole_number(size, "size", 2)
+    if d <= 2 and not isinstance(ax, Axes | None):
+        raise ValueError(
+            f"ax must be one matplotlib Axes; got {type(ax).__name__}. Points go in data=."
+        )
     if kind == "surface" and (d != 2 or (ax is not None and ax.name != "3d")):
         raise ValueError('A surface needs a 2-D estimate, and ax must have projection="3d".')
     if data is not None:
-        data = read_points(data, names, "data")
+        data = read_points(data, names, "data", omit=True)
         data = data[
             :, np.linspace(0, data.shape[1] - 1, min(data.shape[1], _MOST_POINTS), dtype=int)
         ]
     if d > 2:
         density = as_density(estimate, "A corner plot")
         nodes = grid_nodes(density, range(d), 2, extent)
-        count = len(grid_nodes(density, [0, 1], 96 if size is None else size, (0, 1))[0])
-        return _corner(density, ax, [np.linspace(a, b, count) for a, b in nodes], data, p, style)
+        size = size or 96
+        check_memory(size**2, f"A panel of {size} × {size} points", "Lower size.")
+        return _corner(density, ax, [np.linspace(a, b, size) for a, b in nodes], data, p, style)
 
     default_size = 1024 if d == 1 else 100 if kind == "surface" else 256
     nodes = grid_nodes(estimate, range(d), default_size if size is None else size, extent)

@@ -170,10 +170,11 @@ def marginal(density: Estimate, kept: Sequence[int], nodes: Sequence[Floats]) ->
 def condition(estimate: Estimate, given: Mapping[Any, Any]) -> Estimate:
     """Return the density of the other axes when the ``given`` ones are fixed."""
     _require_density(estimate, "conditional")
-    if not isinstance(given, Mapping):
+    if not hasattr(given, "keys"):
         raise ValueError(
             f"given must map axis names to values, as in {{{estimate.names[0]!r}: 1}}."
         )
+    given = dict(given)
     fixed = find_axes(estimate, given)
     rest = [a for a in range(len(estimate.axes)) if a not in fixed]
     if not rest:
@@ -191,7 +192,7 @@ def condition(estimate: Estimate, given: Mapping[Any, Any]) -> Estimate:
     # Anything smaller than this is rounding error left by the filter bank.
     least = 1e-20 * sum(energy(block.values) for block in estimate.blocks)
     if not possible or sum(energy(block.values) for block in sections) <= least:
-        raise ValueError(f"The density is zero at {dict(given)}, so there is no conditional there.")
+        raise ValueError(f"The density is zero at {given}, so there is no conditional there.")
     names, axes = tuple(estimate.names[a] for a in rest), tuple(estimate.axes[a] for a in rest)
     section = replace(estimate, names=names, axes=axes, blocks=tuple(sections))
     return as_density(section, "conditional")

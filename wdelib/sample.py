@@ -48,7 +48,7 @@ def _split_columns(data: Any, what: str) -> tuple[list[str] | None, list[Any]]:
         name = getattr(data, "name", None)
         return None if name is None else [str(name)], [data]
     try:
-        array = np.asanyarray(data)
+        array = np.asarray(data) if isinstance(data, np.matrix) else np.asanyarray(data)
     except ValueError:
         raise ValueError(f"The rows of {what} have different lengths.") from None
     if array.dtype.kind in "US":
@@ -82,7 +82,9 @@ def _numbers(column: Any, label: str) -> Any:
             raise ValueError(f"{label} holds numbers too large for doubles; rescale it.") from None
         except (TypeError, ValueError):
             pass
-    kind = {"M": "dates", "m": "durations", "c": "complex numbers"}.get(array.dtype.kind, "objects")
+    # The column's own type knows of dates with a time zone, which NumPy holds as objects.
+    code = getattr(getattr(column, "dtype", None), "kind", array.dtype.kind)
+    kind = {"M": "dates", "m": "durations", "c": "complex numbers"}.get(code, "objects")
     raise ValueError(f"{label} holds {kind}. Convert it to real numbers or drop it.")
 
 
@@ -166,7 +168,9 @@ def _is_row(points: Any) -> bool:
     return is_series and any(isinstance(label, str) for label in points.keys())
 
 
-def read_points(points: Any, names: Sequence[str], what: str = "points") -> Floats:
+def read_points(
+    points: Any, names: Sequence[str], what: str = "points", *, omit: bool = False
+) -> Floats:
     """Return query points with shape (d, m). Tables with names are matched by name."""
     d = len(names)
     if d > 1 and _is_row(points):
@@ -179,6 +183,8 @@ def read_points(points: Any, names: Sequence[str], what: str = "points") -> Floa
                 f"{list(names)}. Rename the columns, or pass an array to match by position."
             )
         columns = [columns[found.index(name)] for name in names]
+        if several := [column for column in columns if np.ndim(column)]:
+            columns = [c if np.ndim(c) else np.full(len(several[0]), c) for c in columns]
     elif len(columns) == 1 < d == len(columns[0]) and np.ndim(points) == 1:
         columns = list(np.asarray(columns[0])[:, None])
     if len(columns) != d:
@@ -188,6 +194,8 @@ def read_points(points: Any, names: Sequence[str], what: str = "points") -> Floa
         )
     x = _stack(names, columns)
     if (missing := np.isnan(x)).any():
+        if omit:
+            return x[:, ~missing.any(axis=0)]
         raise ValueError(f"{what} has missing (NaN) values: {_count_by_column(missing, names)}.")
     return x
 

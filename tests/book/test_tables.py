@@ -157,8 +157,9 @@ def test_an_ambiguous_file_is_refused_and_the_option_settles_it(content, message
         ("x,y\n5%,1\n0.5,2\n", "mixes units"),
         *(
             (f"x;y\n1;1\n{cell};2\n3;3\n4;4\n", "not a number in 1 row")
-            for cell in ("(2.5)", "2.5-", "inf", "1e999", "10²", "½", "1_000", "1 2", "12:30")
+            for cell in ("(n=2)", "2-5", "inf", "1e999", "10²", "½", "1_000", "1 2", "12:30")
         ),
+        ("x;y\n-1;1\n(2.5);2\n3;3\n", "on line 3 may not be negative"),
         ("x,y\n1.5,\n,2\n", "No row is complete"),
         (",".join(["1.5"] * 1001), "over 1,000 columns"),
     ],

@@ -129,7 +129,7 @@ def test_large_jobs_are_refused_before_allocating(call):
         ("cdf", [[0, "a"]], "'weight' holds text"),
         ("grid", [1], "size must be an integer of at least 2"),
         ("grid", [[4, 4, 4]], "one for each of 2 axes"),
-        ("grid", [8, (1, 0)], "extent needs finite lo < hi"),
+        ("grid", [8, (1, 0)], "extent needs lo < hi"),
         ("threshold", [-1], "C must be a number"),
         ("threshold", [np.nan], "C must be a number"),
         ("threshold", [1, "firm"], "mode must be one of"),

@@ -89,6 +89,13 @@ def test_names_appear_as_typed(d, kind, estimator):
     assert (ax.name == "3d") == (kind == "surface")
 
 
+def test_rows_with_a_gap_are_not_drawn():
+    gappy = DATA[:20].copy()
+    gappy.iloc[0, 1] = gappy.iloc[1, 2] = np.nan  # the second is not one of the axes
+    dots = estimate(2).wde.plot(data=gappy, extent=(-99, 99)).collections[-1]
+    np.testing.assert_array_equal(dots.get_offsets(), DATA.iloc[1:20, :2])
+
+
 def test_a_corner_plot_of_a_fit_in_four_dimensions():
     x = np.random.default_rng(1).exponential(size=(200, 4))
     axes = wdelib.fit(x, bounds=(0, None)).wde.plot(size=24)
@@ -105,6 +112,8 @@ def test_a_corner_plot_of_a_fit_in_four_dimensions():
         (2, {"probabilities": [50]}, "from 0 to 1"),
         (2, {"size": 0}, "size must be an integer"),
         (2, {"data": DATA[NAMES[1:]]}, "data has no column"),
+        (2, {"ax": DATA}, "Points go in data="),
+        (3, {"size": 10**6}, "Lower size"),
         (3, {"ax": [None] * 3}, "3 × 3 array of Axes"),
     ],
 )

@@ -169,6 +169,22 @@ def test_conditionals(kind, d):
         np.testing.assert_allclose(found, expected, atol=2e-4 * expected.max())
 
 
+def test_an_extent_given_in_part_is_completed_by_the_default():
+    wde = estimate("fit", 2).wde
+    usual, found = wde.grid(2), wde.grid(2, {"b": (-150, None)})
+    np.testing.assert_array_equal(found.a, usual.a)
+    np.testing.assert_array_equal(found.b, [-150, usual.b[1]])
+    with pytest.raises(ValueError, match=r"lo < hi for column 'b'; got \(1e\+09"):
+        wde.grid(2, {"b": (1e9, None)})
+
+
+def test_other_ways_to_give_points():
+    wde, rows = estimate("fit", 2).wde, [[5, -100], [5, -90]]
+    np.testing.assert_array_equal(wde.pdf({"b": [-100, -90], "a": 5}), wde.pdf(rows))
+    np.testing.assert_array_equal(wde.pdf(np.array(rows).view(np.matrix)), wde.pdf(rows))
+    assert wde.conditional(pd.Series({"a": 5})).identical(wde.conditional({"a": 5}))
+
+
 def test_the_marginal_of_every_axis_is_the_grid():
     ds = estimate("fit", 2)
     np.testing.assert_allclose(ds.wde.marginal(["b", "a"], 20).T, ds.wde.grid(20), atol=1e-12)
