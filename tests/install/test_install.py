@@ -76,9 +76,10 @@ def test_the_base_install_estimates_saves_and_loads(source, copy, environment, t
 
 def test_repo2docker_accepts_the_binder_files(copy):
     dockerfile = run(sys.executable, "-m", "repo2docker", "--no-build", "--debug", copy)
-    assert "py-3.11" in dockerfile
-    assert '-r "requirements.txt"' in dockerfile
-    assert "RUN ./postBuild" in dockerfile
+    assert "environment for python=3.11" in dockerfile
+    # The requirements name the project itself, so its files must be there first.
+    steps = ["src/ ${REPO_DIR}", '-r "requirements.txt"', "RUN ./postBuild"]
+    assert sorted(steps, key=dockerfile.index) == steps
 
 
 def test_post_build_sets_up_jupyter_and_fills_the_cache(copy, tmp_path):
@@ -87,7 +88,10 @@ def test_post_build_sets_up_jupyter_and_fills_the_cache(copy, tmp_path):
     run(copy / "postBuild", cwd=copy, env=env)
     assert "Jupytext Notebook" in next(tmp_path.glob(".jupyter/labconfig/*.json")).read_text()
 
-    estimate = "import wdelib, wdebook.datasets as d; wdelib.fit(d.old_faithful()).wde.plot()"
+    estimate = (
+        "import wdelib, wdebook.datasets as d; x = d.old_faithful(); wdelib.fit(x.waiting); "
+        "wdelib.coefficients(x, J=2).wde.plot()"
+    )
     compiled = set(tmp_path.rglob("*.nbc"))
-    run(sys.executable, "-c", estimate, cwd=copy, env=env)
+    run(sys.executable, "-c", estimate, cwd=copy / "chapters", env=env)
     assert compiled and set(tmp_path.rglob("*.nbc")) == compiled
