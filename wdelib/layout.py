@@ -8,6 +8,7 @@ from functools import lru_cache
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 from xarray.indexes import PandasIndex
 
@@ -96,25 +97,29 @@ def to_dataset(
 
 def label(alpha: Floats, beta: Floats, first: Sequence[int], attrs: dict[Any, Any]) -> xr.Dataset:
     """Put the arrays in a Dataset, indexed by (j, z, q)."""
-    ds = _blank(int(attrs["j0"]), tuple(first), beta.shape)
-    ds = ds.copy(deep=True, data={"alpha": alpha, "beta": beta})
-    ds.attrs = attrs
-    return ds
+    coords = _index(int(attrs["j0"]), tuple(first), beta.shape)
+    dims = tuple(coords)
+    # Without fastpath, xarray imports dask, if it is installed, to inspect these plain arrays.
+    variables = {
+        "alpha": xr.Variable(dims[1:-1], alpha, fastpath=True),
+        "beta": xr.Variable(dims, beta, fastpath=True),
+    }
+    return xr.Dataset(variables, coords, attrs)
 
 
 @lru_cache(maxsize=64)
-def _blank(j0: int, first: tuple[int, ...], shape: tuple[int, ...]) -> xr.Dataset:
-    """Return labels over zeros that take no memory. Copying is thrice as fast as labelling anew."""
-    z = {f"z{a + 1}": first[a] + np.arange(size) for a, size in enumerate(shape[1:-1])}
-    coords = {"j": j0 + np.arange(shape[0]), **z, "q": 1 + np.arange(shape[-1])}
-    alpha, beta = np.broadcast_to(0.0, shape[1:-1]), np.broadcast_to(0.0, shape)
-    variables = {"alpha": (tuple(z), alpha), "beta": (tuple(coords), beta)}
-    return xr.Dataset(variables, coordinates(coords))
+def _index(j0: int, first: tuple[int, ...], shape: tuple[int, ...]) -> xr.Coordinates:
+    """Return the labels of a β of this shape. Estimates share them, so they are read-only."""
+    starts = {"j": j0, **{f"z{a}": z for a, z in enumerate(first, 1)}, "q": 1}
+    labels = {dim: starts[dim] + np.arange(size) for dim, size in zip(starts, shape, strict=True)}
+    for values in labels.values():
+        values.flags.writeable = False
+    return coordinates(labels)
 
 
 def coordinates(labels: Mapping[str, Any]) -> xr.Coordinates:
     """Index each dimension by its labels, as xarray would, in half the time."""
-    indexes = {dim: PandasIndex(values, dim) for dim, values in labels.items()}
+    indexes = {dim: PandasIndex(pd.Index(x, copy=False), dim) for dim, x in labels.items()}
     variables = {dim: index.create_variables()[dim] for dim, index in indexes.items()}
     return xr.Coordinates(variables, indexes)
 
