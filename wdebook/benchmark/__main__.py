@@ -9,6 +9,7 @@ import json
 import re
 from collections.abc import Sequence
 from pathlib import Path
+from time import perf_counter
 
 from tqdm import tqdm
 
@@ -54,11 +55,11 @@ def main(arguments: Sequence[str] | None = None) -> None:
     if output and not is_full and output.resolve() == results.STORED.resolve():
         parser.error("Only a full run may replace the book's results.")
 
-    found = []
+    found, start = [], perf_counter()
     for row in (bar := tqdm(rows, unit="row", leave=False)):
         bar.set_description(row.name)
         found.append(row.measure())
-    run = results.record(rows, found, options.scale)
+    run = results.record(rows, found, options.scale, perf_counter() - start)
     frame = results.as_frame(run)
     print(results.as_text(frame).rename_axis(None).to_string())
     print(f"Targets missed: {frame['missed'].sum()} of {frame['target'].count()}.")

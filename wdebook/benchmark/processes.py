@@ -84,10 +84,8 @@ def print_cost(method: str, file: str) -> None:
     # The warm-up is small and flat, so that it loads the kernels but leaves no memory to reuse.
     _estimate(method, np.random.default_rng(0).standard_normal((_WARM_UP_ROWS, 2)))
     before = psutil.Process().memory_info().rss
-    job = partial(_estimate, method, np.load(file))
-    job()
-    peak = peak_memory() - before
-    print(race(job, {}).ours, peak)
+    time = race(partial(_estimate, method, np.load(file)), {}).ours
+    print(time, peak_memory() - before)
 
 
 def peak_memory() -> int:
@@ -108,6 +106,8 @@ def _estimate(method: str, x: np.ndarray) -> object:
 
 def _python(code: str, **variables: str) -> str:
     environment = os.environ | {"WDELIB_THREADS": str(loky.cpu_count())} | variables
+    # pip writes the bytecode of what it installs, but not of a project installed as editable.
+    environment.pop("PYTHONDONTWRITEBYTECODE", None)
     command = [sys.executable, "-c", code]
     return subprocess.run(
         command, env=environment, stdout=subprocess.PIPE, text=True, check=True

@@ -40,11 +40,14 @@ class Row:
     measure: Callable[[], Measurement]
 
 
-def record(rows: Sequence[Row], found: Sequence[Measurement], scale: float) -> dict[str, Any]:
+def record(
+    rows: Sequence[Row], found: Sequence[Measurement], scale: float, seconds: float
+) -> dict[str, Any]:
     """Return a run as JSON data, with the hardware and versions that it ran on."""
     return {
         "date": datetime.date.today().isoformat(),
         "scale": scale,
+        "seconds": round(seconds),
         "processor": _processor(),
         "cores": loky.cpu_count(),
         "memory": psutil.virtual_memory().total,
