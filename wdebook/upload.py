@@ -89,7 +89,7 @@ class Form:
             ),
             "header": text("header", "its line number, or 0 for none"),
             "encoding": text("encoding", "such as cp1250"),
-            "missing": text("missing", "your own codes, such as -999; lost"),
+            "missing": text("missing", "such as -999; lost"),
             "omit_unreadable": w.Checkbox(description="omit_unreadable", indent=False),
         }
         self.save = w.Button(description="Save the estimate", layout={"width": "auto"})

@@ -1,9 +1,12 @@
 """What can be checked in the real chapters without running them."""
 
 import re
+import symtable
 from pathlib import Path
 
+import jupytext
 import pytest
+from nbformat.v4 import new_code_cell, new_markdown_cell
 
 from wdebook.export import notebook
 
@@ -28,3 +31,42 @@ def test_a_chapter_exports_as_plain_markdown(chapter):
         )
         assert prose.count("**Solution**") == solutions * source.count("{solution-start}")
     assert sum(c.source == "# Your answer" for c in cells) == source.count("{solution-start}")
+
+
+def globals_read(scope):
+    names = {s.get_name() for s in scope.get_symbols() if s.is_global() and s.is_referenced()}
+    return names.union(*map(globals_read, scope.get_children()))
+
+
+def names_reused(cells):
+    """Find the names that prose or a widget needs, and that a later cell assigns again."""
+    needs, needed, reused = {}, set(), set()
+    for cell in cells:
+        if cell.cell_type == "code":
+            scope = symtable.symtable(cell.source, "cell", "exec")
+            reused |= needed & {s.get_name() for s in scope.get_symbols() if s.is_assigned()}
+            needs |= {inner.get_name(): globals_read(inner) for inner in scope.get_children()}
+            late = re.findall(r"\bexplore\(\s*(\w+)", cell.source)
+            pending = set().union(*(needs.get(name, ()) for name in late))
+        else:
+            late = re.findall(r"\{eval\}`([^`]+)`", cell.source)
+            scopes = (symtable.symtable(f"lambda: ({text})", "prose", "eval") for text in late)
+            pending = set().union(*map(globals_read, scopes))
+        while pending:
+            needed |= pending
+            pending = set().union(*(needs.get(name, ()) for name in pending)) - needed
+    return reused
+
+
+def test_a_reused_name_is_found():
+    first = new_code_cell(
+        "a = b = c = 1\ndef f(): return a\ndef draw(c): return f()\nexplore(draw)"
+    )
+    cells = [first, new_markdown_cell("{eval}`f'{b}'`"), new_code_cell("a = b = c = draw = 2")]
+    assert names_reused(cells) == {"a", "b"}
+
+
+@pytest.mark.parametrize("chapter", CHAPTERS, ids=lambda chapter: chapter.stem)
+def test_prose_and_sliders_are_still_right_after_run_all(chapter):
+    # JupyterLab fills in the prose once every cell has run, and sliders move later still.
+    assert names_reused(jupytext.read(chapter, fmt="md:myst").cells) == set()

@@ -28,11 +28,21 @@ def setup(app: Sphinx) -> dict[str, Any]:
     app.set_html_assets_policy("always")  # Sphinx cannot see the maths in captions and claims
     app.add_role("eval", _RecordedEval(), override=True)
     app.connect("config-inited", _add_repository_buttons)
+    _switch_off_thebe(app)
     app.connect("doctree-read", _keep_values)
     # At priority 501 the theme makes its download menu, and may copy in the executed notebook.
     app.connect("html-page-context", _offer_notebook, priority=500)
     app.connect("html-page-context", _write_notebook, priority=502)
     return {"parallel_read_safe": True}
+
+
+def _switch_off_thebe(app: Sphinx) -> None:
+    """Jupyter Book always loads Thebe. We do not use it, and its script raises an error."""
+    for listeners in app.events.listeners.values():
+        for listener in list(listeners):
+            if getattr(listener.handler, "__module__", "") == "sphinx_thebe":
+                app.disconnect(listener.id)
+    app.registry.css_files[:] = [css for css in app.registry.css_files if "thebe" not in css[0]]
 
 
 class _RecordedEval(EvalRoleAny):
