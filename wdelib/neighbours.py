@@ -19,6 +19,10 @@ _PROBES = 8
 #: A candidate costs O(k) here and O(log k) in SciPy's tree, which catches up at about this k.
 _LARGEST_K = 256
 
+#: Comparing all pairs of this many points takes a few milliseconds. Importing SciPy's tree
+#: takes a hundred.
+_ALL_PAIRS = 400
+
 # The columns of the table of nodes. A node's children are CHILD and CHILD + 1; a leaf has CHILD 0.
 START, STOP, CHILD, PARENT, AXIS = range(5)
 
@@ -260,9 +264,14 @@ def nearest(x: Floats, k: int) -> tuple[Floats, Ints]:
 
     This is the slower search, for the few callers that need to know who the neighbours are.
     """
+    n = x.shape[1]
+    if n <= _ALL_PAIRS:
+        squared = sum(np.square(row[:, None] - row) for row in x) + np.diag(np.full(n, np.inf))
+        index = np.argpartition(squared, k - 1)[:, :k]
+        index = np.take_along_axis(index, np.take_along_axis(squared, index, 1).argsort(), 1)
+        return np.take_along_axis(squared, index, 1), index
     from scipy.spatial import KDTree
 
-    n = x.shape[1]
     distance, index = KDTree(x.T, balanced_tree=False).query(x.T, k + 1, workers=thread_count(n))
     # Among coincident points a point need not come first in its own list, or appear at all.
     rows, places = np.nonzero(index[:, 1:] == np.arange(n)[:, None])

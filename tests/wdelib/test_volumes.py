@@ -10,6 +10,7 @@ from hypothesis.extra.numpy import arrays
 from scipy.spatial.distance import cdist
 
 import wdelib
+from wdelib.neighbours import nearest
 
 SHAPES = {
     "uniform": lambda rng, n, d: rng.random((n, d)),
@@ -52,3 +53,14 @@ def test_volumes_are_in_the_units_and_order_of_the_data(scale):
     volumes = wdelib.nn_volumes(np.array([7, 0, 3, 1]) * scale)
     assert volumes.dims == ("i",)
     np.testing.assert_allclose(volumes, np.array([8, 2, 4, 2]) * scale)
+
+
+@pytest.mark.parametrize("shape", ["uniform", "tied"])
+@pytest.mark.parametrize(("n", "k"), [(6, 5), (300, 1), (300, 9), (700, 9)])
+def test_named_neighbours_are_the_nearest_others_in_order(shape, n, k):
+    x = SHAPES[shape](np.random.default_rng(0), n, 2)
+    squared, index = nearest(x.T, k)
+    pairs, rows = cdist(x, x, "sqeuclidean"), np.arange(n)[:, None]
+    np.testing.assert_allclose(squared, np.sort(pairs)[:, 1 : k + 1])
+    np.testing.assert_allclose(squared, pairs[rows, index])
+    assert np.diff(np.sort(np.hstack([rows, index]))).all()
