@@ -1,15 +1,14 @@
-"""What only a new process can show: peak memory, the first call, and compilation."""
+"""What wdelib costs by itself: growth with n and d, peak memory, the first call, compilation."""
 
 import os
 import re
 import subprocess
 import sys
 from collections.abc import Callable
-from functools import cache, partial
+from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-import loky
 import numpy as np
 import psutil
 
@@ -17,6 +16,7 @@ import wdelib
 from wdebook.benchmark.results import Measurement, Row, count
 from wdebook.benchmark.timing import race, seconds
 from wdebook.densities import MIXTURES
+from wdelib.runtime import Floats
 
 _FIRST_FIT = "import wdelib, wdebook.datasets as d; wdelib.fit(d.old_faithful())"
 _WARM_UP_ROWS = 500
@@ -43,17 +43,27 @@ def rows(size: Callable[[int], int]) -> list[Row]:
     ]
 
 
+def _sample(n: int, d: int) -> Floats:
+    rng = np.random.default_rng(0)
+    return MIXTURES["a"].sample(n, rng) if d == 2 else rng.standard_normal((n, d))
+
+
 def _growth(method: str, small: int, large: int) -> Measurement:
-    times = (_cost(method, n, 2)[0] for n in (large, small))
-    return Measurement(next(times), next(times), f"n = {count(small)}")
+    first, second = (partial(_estimate, method, _sample(n, 2)) for n in (large, small))
+    return race(first, {f"n = {count(small)}": second})
 
 
 def _time(method: str, n: int, d: int) -> Measurement:
-    return Measurement(_cost(method, n, d)[0])
+    return race(partial(_estimate, method, _sample(n, d)), {})
 
 
 def _memory(method: str, n: int, d: int) -> Measurement:
-    return Measurement(_cost(method, n, d)[1], 8 * n * d, "the input", "bytes")
+    x = _sample(n, d)
+    _estimate(method, x[:_WARM_UP_ROWS])  # so that the compiler's memory is not counted
+    with TemporaryDirectory() as folder:
+        np.save(file := Path(folder) / "sample.npy", x)
+        code = f"from {__name__} import print_memory; print_memory({method!r}, {str(file)!r})"
+        return Measurement(int(_python(code)), x.nbytes, "the input", "bytes")
 
 
 def _first_call() -> Measurement:
@@ -66,26 +76,13 @@ def _compilation() -> Measurement:
         return Measurement(seconds(partial(_python, _FIRST_FIT, NUMBA_CACHE_DIR=empty)))
 
 
-@cache
-def _cost(method: str, n: int, d: int) -> tuple[float, float]:
-    """Return the seconds and peak bytes of one method, in a process that does nothing else."""
-    rng = np.random.default_rng(0)
-    x = MIXTURES["a"].sample(n, rng) if d == 2 else rng.standard_normal((n, d))
-    _estimate(method, x[:_WARM_UP_ROWS])  # so that the compiler's memory is not counted
-    with TemporaryDirectory() as folder:
-        np.save(file := Path(folder) / "sample.npy", x)
-        code = f"from {__name__} import print_cost; print_cost({method!r}, {str(file)!r})"
-        time, peak = map(float, _python(code).split())
-    return time, peak
-
-
-def print_cost(method: str, file: str) -> None:
-    """Print the median time, and how far the sample and the call raise this process's memory."""
+def print_memory(method: str, file: str) -> None:
+    """Print how far the sample and one call raise this process's memory."""
     # The warm-up is small and flat, so that it loads the kernels but leaves no memory to reuse.
-    _estimate(method, np.random.default_rng(0).standard_normal((_WARM_UP_ROWS, 2)))
+    _estimate(method, _sample(_WARM_UP_ROWS, 2))
     before = psutil.Process().memory_info().rss
-    time = race(partial(_estimate, method, np.load(file)), {}).ours
-    print(time, peak_memory() - before)
+    _estimate(method, np.load(file))
+    print(peak_memory() - before)
 
 
 def peak_memory() -> int:
@@ -100,12 +97,12 @@ def peak_memory() -> int:
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
 
 
-def _estimate(method: str, x: np.ndarray) -> object:
+def _estimate(method: str, x: Floats) -> object:
     return wdelib.fit(x) if method == "fit" else wdelib.coefficients(x, J=4)
 
 
 def _python(code: str, **variables: str) -> str:
-    environment = os.environ | {"WDELIB_THREADS": str(loky.cpu_count())} | variables
+    environment = os.environ | variables
     # pip writes the bytecode of what it installs, but not of a project installed as editable.
     environment.pop("PYTHONDONTWRITEBYTECODE", None)
     command = [sys.executable, "-c", code]
