@@ -115,7 +115,7 @@ GROUPS: dict[str, dict[str, Case]] = {
     "other 2-D": {
         "banana": _product([stats.norm(), stats.norm(0, 0.5)], [(-4, 4), (-2.5, 7)], bend=0.5),
         "ring": _ring(),
-        "skewed": _product([stats.gamma(3), stats.lognorm(0.6)], [(-1, 13), (-0.5, 6)]),
+        "skewed 2-D": _product([stats.gamma(3), stats.lognorm(0.6)], [(-1, 13), (-0.5, 6)]),
         "Student's t": _frozen(stats.multivariate_t([0, 0], df=3), [(-9, 9)] * 2),
         "correlated": _mixture(_correlated(2, 0.95), -4, 4),
     },

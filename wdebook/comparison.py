@@ -1,41 +1,112 @@
-"""Other density estimators, behind one interface, and the errors by which all are judged."""
+"""Density estimators behind one interface, and the errors by which all are judged.
 
-import warnings
+Each takes a sample of shape (n, d) and the grid's coordinates on each axis, and returns its
+estimate on that grid. The peers come with the ``bench`` extra.
+"""
+
+import itertools
+import math
 from collections.abc import Callable, Sequence
-from functools import reduce
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy import interpolate, ndimage, stats
 
 import wdelib
 
-__all__ = ["BANDWIDTHS", "errors", "gaussian_kde"]
+__all__ = ["BANDWIDTHS", "ESTIMATORS", "errors", "kernel_estimates"]
 
 Floats = NDArray[np.float64]
+Nodes = Sequence[Floats]
 
 #: The bandwidths among which the oracle chooses, in standard deviations of each column.
-BANDWIDTHS = np.geomspace(0.004, 0.9, 40)
+BANDWIDTHS = np.geomspace(0.008, 0.8, 36)
 
 
-def errors(estimate: Floats, truth: Floats, nodes: Sequence[Floats]) -> tuple[float, float]:
+def errors(estimate: Floats, truth: Floats, nodes: Nodes) -> tuple[float, float]:
     """Return the integrated squared error and the squared Hellinger distance, on a grid."""
-    cell = np.prod([x[1] - x[0] for x in nodes])
+    cell = math.prod(x[1] - x[0] for x in nodes)
     roots = np.sqrt(estimate.clip(0)) - np.sqrt(truth)
     return float(np.square(estimate - truth).sum() * cell), float(np.square(roots).sum() * cell / 2)
 
 
-def gaussian_kde(sample: Floats, nodes: Sequence[Floats], bandwidth: float) -> Floats:
-    """Return the exact Gaussian kernel estimate on a grid.
+def kernel_estimates(sample: Floats, nodes: Nodes, bandwidths: Sequence[float]) -> list[Floats]:
+    """Return Gaussian kernel estimates, for bandwidths in standard deviations of each column.
 
-    The kernel's width on each axis is ``bandwidth`` times the column's standard deviation.
+    Each point is first shared among the corners of its cell, so the cells must be narrower than
+    the kernel. Points outside the grid count towards n and are otherwise ignored.
     """
-    factors = []
-    for column, x in zip(sample.T, nodes, strict=True):
-        h = bandwidth * column.std()
-        z = np.subtract.outer(x / h, column / h).astype(np.float32)
-        # The cap avoids subnormal numbers, which are slow.
-        factors.append(np.exp(-np.minimum(z * z / 2, 25)) * np.float32((2 * np.pi) ** -0.5 / h))
-    if len(factors) == 1:
-        return factors[0].mean(axis=1, dtype=float)
-    leading = reduce(lambda a, b: a[..., None, :] * b, factors[:-1])
-    return (leading @ factors[-1].T).astype(float) / len(sample)
+    steps, shape = np.array([x[1] - x[0] for x in nodes]), [len(x) for x in nodes]
+    t = (sample - [x[0] for x in nodes]) / steps
+    cell, share = np.divmod(t[((t >= 0) & (t < np.subtract(shape, 1))).all(axis=1)], 1)
+    binned = np.zeros(shape)
+    for corner in itertools.product((0, 1), repeat=len(nodes)):
+        index = tuple((cell + corner).astype(int).T)
+        np.add.at(binned, index, np.where(corner, share, 1 - share).prod(axis=1))
+    binned /= len(sample) * steps.prod()
+    # Sharing has already added a variance of 1/6 of a squared cell.
+    widths = np.sqrt((np.outer(bandwidths, sample.std(axis=0) / steps) ** 2 - 1 / 6).clip(0))
+    return [ndimage.gaussian_filter(binned, width, mode="constant") for width in widths]
+
+
+def _points(nodes: Nodes) -> Floats:
+    return np.stack(np.meshgrid(*nodes, indexing="ij"), axis=-1)
+
+
+def _regrid(axes: Nodes, values: Floats, nodes: Nodes) -> Floats:
+    return interpolate.interpn(axes, values, _points(nodes), bounds_error=False, fill_value=0.0)
+
+
+def _fit(sample: Floats, nodes: Nodes) -> Floats:
+    extent = [(x[0], x[-1]) for x in nodes]
+    return wdelib.fit(sample).wde.grid([len(x) for x in nodes], extent).to_numpy()
+
+
+def _scipy(sample: Floats, nodes: Nodes) -> Floats:
+    """Scott's rule with the sample's covariance, the default."""
+    points = _points(nodes)
+    return stats.gaussian_kde(sample.T)(points.reshape(-1, len(nodes)).T).reshape(points.shape[:-1])
+
+
+def _sklearn(sample: Floats, nodes: Nodes) -> Floats:
+    """The bandwidth with the best held-out likelihood, on standardised columns."""
+    from sklearn.model_selection import GridSearchCV
+    from sklearn.neighbors import KernelDensity
+
+    search = GridSearchCV(KernelDensity(), {"bandwidth": np.geomspace(0.02, 0.6, 9)}, cv=3)
+    search.fit(sample / sample.std(axis=0))
+    # The same estimate as score_samples gives, and a hundred times sooner on a grid.
+    return kernel_estimates(sample, nodes, [search.best_params_["bandwidth"]])[0]
+
+
+def _kdepy(sample: Floats, nodes: Nodes) -> Floats:
+    """Its best rule, the improved Sheather–Jones, which is for one column at a time."""
+    from KDEpy import FFTKDE
+    from KDEpy.bw_selection import improved_sheather_jones
+
+    n, d = sample.shape
+    widths = np.array([improved_sheather_jones(column[:, None]) for column in sample.T])
+    widths *= n ** (1 / 5 - 1 / (d + 4))  # the optimal rate in d dimensions
+    size = 4096 if d == 1 else 256
+    points, values = FFTKDE(bw=1).fit(sample / widths).evaluate(size)
+    axes = [np.unique(column) for column in (points.reshape(-1, d) * widths).T]
+    return _regrid(axes, values.reshape([size] * d) / widths.prod(), nodes)
+
+
+def _fastkde(sample: Floats, nodes: Nodes) -> Floats:
+    """Its defaults, on a grid fine enough not to limit it."""
+    from fastkde import fastKDE
+
+    size = 2049 if len(nodes) == 1 else 257
+    values, axes = fastKDE.pdf(*sample.T, num_points=size, use_xarray=False)
+    return _regrid([axes] if len(nodes) == 1 else axes, np.asarray(values).T, nodes)
+
+
+#: The estimators that choose their own smoothing, by name.
+ESTIMATORS: dict[str, Callable[[Floats, Nodes], Floats]] = {
+    "fit": _fit,
+    "SciPy": _scipy,
+    "scikit-learn": _sklearn,
+    "KDEpy": _kdepy,
+    "fastkde": _fastkde,
+}

@@ -10,14 +10,16 @@ from .basis import get_basis
 from .checks import one_of, real_number, whole_number
 from .lattice import MOST_CELLS
 from .layout import energy, to_dataset
-from .observation import default_k, observe, warp_columns
+from .observation import default_k, observe
+from .runtime import Floats
 from .sample import read_box, read_sample, require_inside, require_spread
 from .screening import check_columns, check_resolution, require_full_rank
 from .shrinkage import denoise
 from .ties import untie
+from .warping import warp_columns
 
 #: With fewer distinct rows than this, neighbours say nothing about the density.
-_LEAST_ROWS = 5
+_LEAST_ROWS, _LEAST_WORTH = 5, 3
 
 
 def fit(
@@ -77,7 +79,7 @@ def fit(
     if d not in MOST_CELLS:
         raise ValueError(f"fit takes at most {max(MOST_CELLS)} columns; the data have {d}.")
     basis = get_basis(("sym6" if d < 4 else "sym4") if wavelet is None else wavelet)
-    _require_rows(n)
+    _require_rows(n, sample.weights)
     require_spread(sample)
     limits = read_box((None, None) if bounds is None else bounds, names, "bounds", open_sides=True)
     require_inside(sample, limits, "bounds")
@@ -87,13 +89,13 @@ def fit(
     u, masses = untie(sample.x, sample.weights, limits)
     _require_rows(u.shape[1])
     k = k or default_k(u.shape[1])
-    warps = warp_columns(u, limits)
+    warps = warp_columns(u, masses, limits)
     bounded = np.isfinite(limits).any(axis=1).tolist()
     lattice, observed = observe(u, masses, k, basis, bounded)
-    root, frequency = denoise(observed, smoothness)
-    check_resolution(frequency, lattice.shape)
+    root = lattice.unmirror(denoise(observed, smoothness))
+    check_resolution(root)
 
-    finest = lattice.block(lattice.unmirror(root))
+    finest = lattice.block(root)
     finest.values[...] /= math.sqrt(energy(finest.values))
     axes = [warp.onto(*side) for warp, side in zip(warps, lattice.box, strict=True)]
     j0 = lattice.level - (3 if d < 3 else 1)
@@ -101,6 +103,13 @@ def fit(
     return to_dataset(finest, j0, basis, names, axes, **settings, cells=np.array(lattice.shape))
 
 
-def _require_rows(n: int) -> None:
+def _require_rows(n: int, weights: Floats | None = None) -> None:
     if n < _LEAST_ROWS:
         raise ValueError(f"fit needs at least {_LEAST_ROWS} distinct rows; the sample has n = {n}.")
+    if weights is not None:
+        shares = weights / weights.max()
+        if (worth := shares.sum() ** 2 / energy(shares)) < _LEAST_WORTH:
+            raise ValueError(
+                f"The weights are so uneven that the sample is worth only "
+                f"{worth:.1f} rows of equal weight. A density needs at least {_LEAST_WORTH}."
+            )

@@ -15,17 +15,6 @@ from .runtime import Floats, kernel
 #: estimates depend on it.
 TAIL_POWER = 4.0
 
-# A warp follows a mixture of Cauchy laws, one for each block of the sorted column. Its scale is
-# _BREADTH over the block's density: so broad that ordinary data see a nearly straight line, while
-# far clusters each get a share of the range and wild values get almost none.
-_MOST_BLOCKS, _LEAST_PER_BLOCK, _BREADTH = 32, 16, 1.0
-
-#: The share of the range left beyond the sample on an open side, unless the tail is heavy.
-_MARGIN = 0.15
-
-#: Knots are about this far apart in log slope, which holds the spline to the mixture within 0.1%.
-_KNOT_SPACING, _MOST_KNOTS = 0.2, 256
-
 
 @dataclass(frozen=True)
 class Affine:
@@ -140,35 +129,3 @@ class Warp:
 
 
 Axis = Affine | Warp
-
-
-def adapt_warp(distinct: Floats, bounds: Floats) -> Warp:
-    """Return the warp onto [0, 1] that suits a column, from its sorted distinct values."""
-    blocks = min(_MOST_BLOCKS, max(2, distinct.size // _LEAST_PER_BLOCK))
-    ranks = (
-        np.linspace(0.5, distinct.size - 1.5, 2 * blocks + 1) if distinct.size > 2 else [0, 0.5, 1]
-    )
-    below, share = np.floor(ranks).astype(int).clip(max=distinct.size - 2), np.asarray(ranks)
-    edges = distinct[below] + (share - below) * (distinct[below + 1] - distinct[below])
-    centres, scales = edges[1::2], _BREADTH * blocks * np.diff(edges[::2])
-    ends = np.where(np.isfinite(bounds), bounds, distinct[[0, -1]])
-
-    def mixture(x: Floats) -> tuple[Floats, Floats]:
-        t = np.clip((x[:, None] - centres) / scales, -1e100, 1e100)
-        slope = np.maximum((1 / (1 + t * t) / scales).mean(axis=1) / np.pi, 1e-300)
-        return np.arctan(t).mean(axis=1) / np.pi + 0.5, slope
-
-    reach = np.arcsinh((ends[:, None] - centres) / scales)
-    trial = np.unique(
-        np.clip(centres + scales * np.sinh(np.linspace(reach[0], reach[1], 48)), *ends)
-    )
-    u, slope = mixture(trial)
-    length = np.r_[0, np.cumsum(np.hypot(np.diff(np.log(slope)), 8 * np.diff(u)))]
-    count = min(_MOST_KNOTS, 3 + int(length[-1] / _KNOT_SPACING))
-    inner = np.interp(np.linspace(0, length[-1], count)[1:-1], length, trial)
-    x = np.unique(np.r_[ends, inner])
-    u, slope = mixture(x)
-    # Far from all data the mixture is flat to rounding error, and the map must still increase.
-    u += 1e-12 * np.arange(x.size)
-    room = np.clip([u[0], 1 - u[-1]], 1e-12, _MARGIN * (u[-1] - u[0])) * np.isinf(bounds)
-    return Warp(np.array([x, u, slope]), (u[0] - room[0], u[-1] + room[1])).onto(0.0, 1.0)

@@ -37,7 +37,8 @@ class Scale:
 
     ``index`` picks them from the spectrum. ``omega`` holds them as vectors, in units of the upper
     cut-off, and ``squared`` their squared lengths. ``filters`` has one band for each of the
-    ``directions``, and ``below`` keeps what is coarser. A detail covers about ``cells`` cells.
+    ``directions``, and ``below`` keeps what is coarser. A detail covers about ``cells`` cells,
+    and ``extents`` is the cut-off along each axis, in radians per cell.
     """
 
     index: tuple[NDArray[np.intp], ...]
@@ -47,6 +48,7 @@ class Scale:
     filters: Singles
     below: Singles
     cells: float
+    extents: Floats
 
 
 def fade(exponent: Singles) -> Singles:
@@ -89,7 +91,9 @@ def _scale(shape: tuple[int, ...], stretch: Floats, ratio: float) -> Scale:
     filters *= along > 0
     filters *= np.sqrt(2 * (fade(squared**2) - below) / (total + 1e-20))
     cells = 3**d * abs(float(np.linalg.det(stretch)))
-    return Scale(np.ix_(*index), omega, squared, directions, filters, below, cells)
+    return Scale(
+        np.ix_(*index), omega, squared, directions, filters, below, cells, extents(stretch)
+    )
 
 
 def extents(stretch: Floats) -> Floats:

@@ -73,9 +73,18 @@ class Lattice:
         return replace(self, basis=get_basis("haar")).gather(u, values)
 
     def _pads(self) -> list[int]:
-        # A whole mirror image is exact, but would double the work with each axis.
-        share = 2 if len(self.shape) < 3 else 8
-        return [size // share * edge for size, edge in zip(self.shape, self.bounded, strict=True)]
+        # A whole mirror image is exact, but doubles the work with each axis.
+        for share in (2, 4, 8):
+            pads = np.array(self.shape) // share * self.bounded
+            if np.prod(2 * pads + self.shape) <= max(MOST_CELLS.values()):
+                break
+        return pads.tolist()
+
+    @property
+    def faces(self) -> list[Floats]:
+        """Where each axis of a mirrored array has its mirrors, in cells."""
+        sides = zip(self._pads(), self.shape, strict=True)
+        return [np.array([pad, pad + size] if pad else []) - 0.5 for pad, size in sides]
 
     def mirror(self, array: Floats) -> Singles:
         """Extend the bounded axes by reflection."""

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .axes import Warp, adapt_warp
 from .bands import extents
 from .basis import Basis
 from .checks import check_memory
@@ -31,14 +30,6 @@ def default_k(n: int) -> int:
     return min(8, round(n ** (1 / 3)))
 
 
-def warp_columns(x: Floats, bounds: Floats) -> list[Warp]:
-    """Map each row of ``x`` into [0, 1] in place, and return the maps."""
-    warps = [adapt_warp(np.unique(column), sides) for column, sides in zip(x, bounds, strict=True)]
-    for column, warp in zip(x, warps, strict=True):
-        column[:] = warp.to_unit(column)
-    return warps
-
-
 def _ball_shape(u: Floats) -> Floats:
     """Return the symmetric matrix, of determinant one, that takes a ball to the shape we use."""
     variances, directions = np.linalg.eigh(np.atleast_2d(np.cov(u)))
@@ -51,6 +42,14 @@ def _transform(matrix: Floats, u: Floats) -> None:
         u[:] = np.einsum("ab,bi->ai", matrix, u)
 
 
+def _trim_balls(weights: Floats, distances: Floats, radii: Floats, d: int) -> None:
+    """Count only the part of each ball that lies inside a face at this distance."""
+    cut, heights = distances < radii, np.linspace(-1, 1, 65)
+    slices = (1 - ((heights[1:] + heights[:-1]) / 2) ** 2) ** ((d - 1) / 2)
+    inside = np.r_[0, slices.cumsum()] / slices.sum()
+    weights[cut] *= np.sqrt(np.interp(distances[cut] / radii[cut], heights, inside))
+
+
 def observe(
     u: Floats, masses: Floats | None, k: int, basis: Basis, bounded: Sequence[bool]
 ) -> tuple[Lattice, Observed]:
@@ -59,6 +58,9 @@ def observe(
     _transform(np.linalg.inv(ball), u)
     weights, radii = ball_weights(u, k, masses)
     _transform(ball, u)
+    for column, width, edge in zip(u, np.linalg.norm(ball, axis=1), bounded, strict=True):
+        if edge:
+            _trim_balls(weights, np.minimum(column, 1 - column), width * radii, d)
     small = max(np.quantile(radii, 0.02, overwrite_input=True), 1e-9)
     del radii
     shape = choose_shape(extents(ball) / (_CELL_PER_RADIUS[d] * small))
@@ -77,4 +79,6 @@ def observe(
         squares = lattice.totals(u, weights**2)
         unit, squares = float(squares.sum()), lattice.mirror(squares)
     mass = lattice.mirror(lattice.gather(u, weights))
-    return lattice, Observed(root, mass, unit, squares, np.array(shape)[:, None] * ball)
+    return lattice, Observed(
+        root, mass, unit, squares, np.array(shape)[:, None] * ball, lattice.faces
+    )

@@ -1,11 +1,11 @@
 """Warnings and errors for data that have no density, or only barely."""
 
-import math
 import warnings
 from collections.abc import Sequence
 
 import numpy as np
 
+from .layout import energy
 from .runtime import Floats
 from .sample import DataWarning, Sample
 from .ties import find_layers
@@ -19,9 +19,9 @@ _LARGE_MASS = 0.05
 #: Columns are collinear if a combination of them varies less than this, relative to each alone.
 _FLAT = 1e-6
 
-#: The estimate is as sharp as its grid allows once its mean squared frequency is this share of
-#: the highest's. A normal density reaches it at a standard deviation of 0.7 cells.
-_SHARPEST = 0.1
+#: An estimate is as sharp as its grid allows once the steps between cells hold this share of its
+#: energy. A normal density reaches it at a standard deviation of 0.8 cells.
+_SHARPEST = 0.35
 
 
 def warn(message: str) -> None:
@@ -47,7 +47,10 @@ def check_columns(sample: Sample, bounds: Floats) -> None:
                 "and a table of frequencies suits them better."
             )
             continue
+        # Rounding alone makes small heaps, so a mass must also stand above the counts around it.
+        around = (np.convolve(np.pad(counts, 4, "reflect"), np.ones(9), "valid") - counts) / 8
         shares = find_layers(values, counts, sides)[1] / counts.sum()
+        shares[counts < around + 5 * np.sqrt(around)] = 0
         if shares.max() >= _LARGE_MASS:
             warn(
                 f"Column {name!r} has a point mass: {counts[shares.argmax()] / counts.sum():.0%} "
@@ -56,11 +59,12 @@ def check_columns(sample: Sample, bounds: Floats) -> None:
             )
 
 
-def check_resolution(frequency: float, shape: tuple[int, ...]) -> None:
+def check_resolution(root: Floats) -> None:
     """Warn if the grid, and not the noise, is what limits the estimate's detail."""
-    if frequency > _SHARPEST * math.sqrt(len(shape)):
+    if max(energy(np.diff(root, axis=a)) for a in range(root.ndim)) > _SHARPEST * energy(root):
+        shape = " × ".join(map(str, root.shape))
         warn(
-            f"The data have structure finer than the grid of {' × '.join(map(str, shape))} cells, "
+            f"The data have structure finer than the grid of {shape} cells, "
             "so the estimate is too broad there. If they lie close to a curve or a plane, replace "
             "a column by its distance from it; if they form tight clusters, fit each alone."
         )

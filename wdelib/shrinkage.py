@@ -10,16 +10,30 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import fft
 
 from .bands import Scale, Singles, fade, scales
 from .runtime import Floats, run, thread_count
+
+Spectrum = NDArray[np.complex64]
 
 #: Directions are handled together, up to about this many numbers at a time.
 _BATCH = 2**19
 
 #: Where weights differ, their local size is pulled towards the overall one by this many points.
 _PRIOR_POINTS = 3.0
+
+#: A lone point has a huge ball, and so a huge coefficient that means nothing. A detail is
+#: credited with at most this much energy for each point that it sees.
+_MOST_ENERGY = 30.0
+
+#: A detail overlaps its mirror image within about this many radians of the mirror.
+_ECHO = 3.0
+
+#: The floor is blurred over this many radians of a typical detail; with less, single points show
+#: as bumps. This share of it is level, so that it is nowhere zero.
+_FLOOR_REACH, _LEVEL_SHARE = 0.7, 0.01
 
 
 class Rule(NamedTuple):
@@ -42,46 +56,48 @@ class Constants(NamedTuple):
     """Everything that is tuned.
 
     Newton's step is damped where a typical detail holds fewer than ``damping`` points. The floor
-    has the mass of ``floor`` points, spread ``reach`` times as widely as a typical detail.
+    has the mass of ``floor`` points. There is one rule for each pass.
     """
 
-    first: Rule
-    second: Rule
+    rules: tuple[Rule, ...]
     damping: float
     floor: float
-    reach: float
 
 
 #: By dimension. `python -m wdebook.tuning` finds them, on random densities that the book never
 #: reports.
 CONSTANTS = {
     1: Constants(
-        Rule(0.908, 3.67, 30.0, 4.44, 30.0, 30.0, 1.38),
-        Rule(12.0, 6.55, 30.0, -4.59, 4.43, 4.43, 6.73),
-        13.6,
-        4.84,
-        0.0758,
+        (
+            Rule(1.22, 4.38, 48.8, 4.81, 15.5, 15.0, 1.33),
+            Rule(14.0, 6.73, 245.0, -4.81, 3.89, 3.89, 5.48),
+        ),
+        damping=10.2,
+        floor=0.71,
     ),
     2: Constants(
-        Rule(0.858, 2.94, 6.18, 3.67, 4.99, 30.0, 2.42),
-        Rule(12.0, 5.32, 19.7, -5.72, 2.96, 0.344, 6.36),
-        7.73,
-        5.78,
-        0.265,
+        (
+            Rule(0.858, 2.94, 6.18, 3.67, 4.99, 30.0, 2.42),
+            Rule(12.0, 5.32, 19.7, -5.72, 2.96, 0.344, 6.36),
+        ),
+        damping=7.73,
+        floor=2,
     ),
     3: Constants(
-        Rule(0.858, 2.94, 6.18, 3.67, 4.99, 5.0, 2.42),
-        Rule(5.0, 3.5, 19.7, -3.0, 2.96, 1.5, 6.36),
-        3.0,
-        5.78,
-        0.265,
+        (
+            Rule(1.03, 3.81, 2.2, 3.89, 33.7, 4.35, 1.84),
+            Rule(15.9, 4.55, 21.4, -4.01, 4.03, 1.17, 6.17),
+        ),
+        damping=2.54,
+        floor=3,
     ),
     4: Constants(
-        Rule(0.858, 2.94, 6.18, 3.67, 4.99, 5.0, 2.42),
-        Rule(5.0, 3.5, 19.7, -3.0, 2.96, 1.5, 6.36),
-        3.0,
-        5.78,
-        0.265,
+        (
+            Rule(1.03, 3.81, 2.2, 3.89, 33.7, 4.35, 1.84),
+            Rule(15.9, 4.55, 21.4, -4.01, 4.03, 1.17, 6.17),
+        ),
+        damping=2.54,
+        floor=3,
     ),
 }
 
@@ -92,7 +108,7 @@ class Observed:
 
     ``root`` holds the coefficients (2.6) and ``mass`` the classical ones, which sum to one.
     ``unit`` is the mass of a typical point, 1/n. Where masses differ, ``squares`` holds the sums
-    of their squares. ``stretch`` is as in `scales`.
+    of their squares. ``stretch`` is as in `scales`, and ``faces`` places each axis's mirrors.
     """
 
     root: Singles
@@ -100,90 +116,114 @@ class Observed:
     unit: float
     squares: Singles | None
     stretch: Floats
+    faces: list[Floats]
 
 
-def _blur(spectrum: Any, scale: Scale, window: Singles) -> Singles:
-    """Return a blurred array's mean per cell, on the scale's own grid."""
-    half = spectrum[scale.index][..., : window.shape[-1]] * window
-    return fft.irfftn(half, scale.squared.shape).clip(0) * (scale.squared.size / spectrum.size)
+@dataclass(frozen=True)
+class _Noise:
+    """The spectra of the masses and of their squares, in units of a typical point's."""
+
+    points: Spectrum
+    squares: Spectrum | None
+    unit: float
+    faces: list[Floats]
+
+    def at(self, scale: Scale, near: float) -> tuple[Singles, Any]:
+        """Return how many independent points a detail sees, and a coefficient's variance there."""
+        shape = scale.squared.shape
+        window = fade(near**2 / 2 * _half(scale.squared))
+        window *= scale.cells * scale.squared.size / self.points.size
+
+        def total(spectrum: Spectrum) -> Singles:
+            return fft.irfftn(_half(spectrum[scale.index]) * window, shape).clip(0)
+
+        points = total(self.points)
+        inflation: Any = 1.0
+        if self.squares is not None:
+            inflation = (total(self.squares) + _PRIOR_POINTS) / (points + _PRIOR_POINTS)
+        # Near a mirror a detail sees each point twice, so the errors add up instead of averaging.
+        for a, faces in enumerate(self.faces):
+            if faces.size:
+                cells = np.arange(shape[a]) * (self.points.shape[a] / shape[a])
+                distances = np.subtract.outer(faces, cells) * (scale.extents[a] / _ECHO)
+                twice = 1 + fade(distances.astype(np.float32) ** 2).max(axis=0)
+                inflation = inflation * twice.reshape(-1, *[1] * (len(shape) - a - 1))
+        return points / inflation, inflation * (self.unit / 4)
 
 
-def _shrink(
-    noisy: Any, pilot: Any, mass: Any, squares: Any, unit: float, scale: Scale, rule: Rule
-) -> Any:
-    """Return what is kept of one scale. The first four arguments are spectra."""
+def _half(array: Any) -> Any:
+    """Return the frequencies that the transform of a real array keeps."""
+    return array[..., : array.shape[-1] // 2 + 1]
+
+
+def _shrink(noisy: Spectrum, pilot: Spectrum, noise: _Noise, scale: Scale, rule: Rule) -> Spectrum:
+    """Return what is kept of one scale of ``noisy``, judged by the energy of ``pilot``."""
     shape, axes = scale.squared.shape, tuple(range(1, noisy.ndim + 1))
-    half = (..., slice(shape[-1] // 2 + 1))
-    window = fade(rule.near**2 / 2 * scale.squared[half])
-    local: Any = unit
-    points = _blur(mass, scale, window) * (scale.cells / unit)
-    if squares is not None:
-        spread = _blur(squares, scale, window) * (scale.cells / unit / unit)
-        ratio = (spread + _PRIOR_POINTS) / (points + _PRIOR_POINTS)
-        local, points = unit * ratio, points / ratio
-    bar = rule.steepness * np.log(np.float32(rule.threshold))
-    bar = bar + rule.caution * np.log1p(rule.few / (points + 0.05))
-
+    points, variance = noise.at(scale, rule.near)
+    doubt = rule.caution * np.log1p(rule.few / (points + 0.05))
     part, guide = noisy[scale.index], pilot[scale.index]
     kept, step = np.zeros_like(part), max(1, _BATCH // part.size)
-    for start in range(0, len(scale.filters), step):
-        filters = scale.filters[start : start + step]
+    for batch in (slice(start, start + step) for start in range(0, len(scale.filters), step)):
+        filters = scale.filters[batch]
         details = fft.ifftn(filters * part, axes=axes, overwrite_x=True)
         energy = np.abs(details if pilot is noisy else fft.ifftn(filters * guide, axes=axes)) ** 2
-        # Each coefficient has a variance of about unit/4, and a band passes a share of that.
         passed = np.square(filters).sum(axis=axes, keepdims=True) * (noisy.size / part.size**2)
-        energy /= (passed + 1e-12) * (local / 4)
-        along = np.einsum(
-            "ba,a...->b...", scale.directions[start : start + step], scale.omega[half]
-        )
-        along *= along * ((rule.along**2 - rule.across**2) / 2)
-        window = fade(along + rule.across**2 / 2 * scale.squared[half])
-        energy = fft.irfftn(fft.rfftn(energy, axes=axes) * window, shape, axes=axes)
-        details *= 1 / (
-            1 + np.exp((bar - rule.steepness * np.log(energy.clip(0) + 0.01)).clip(-30, 30))
-        )
+        energy /= (passed + 1e-12) * variance
+
+        along = np.einsum("ba,a...->b...", scale.directions[batch], _half(scale.omega)) ** 2
+        window = fade((rule.along**2 * along + rule.across**2 * (_half(scale.squared) - along)) / 2)
+        energy = fft.irfftn(fft.rfftn(energy, axes=axes) * window, shape, axes=axes).clip(0)
+        if pilot is noisy:
+            np.minimum(energy, _MOST_ENERGY * (points + 0.05), out=energy)
+
+        odds = doubt + rule.steepness * np.log(rule.threshold / (energy + 0.01))
+        details *= 1 / (1 + np.exp(odds.clip(-30, 30)))
         kept += (filters * fft.fftn(details, axes=axes, overwrite_x=True)).sum(axis=0)
     return kept
 
 
+def _shrunk(
+    noisy: Spectrum, pilot: Spectrum, noise: _Noise, pyramid: list[Scale], rule: Rule
+) -> Singles:
+    """Shrink every scale, and return the positive part of their sum."""
+    total, coarsest = np.zeros_like(noisy), pyramid[-1]
+    total[coarsest.index] = noisy[coarsest.index] * coarsest.below
+    jobs = [(noisy, pilot, noise, scale, rule) for scale in pyramid]
+    for scale, kept in zip(pyramid, run(_shrink, jobs, thread_count(4 * total.size)), strict=True):
+        total[scale.index] += kept
+    return fft.ifftn(total, overwrite_x=True).real.clip(0)
+
+
 def denoise(
     observed: Observed, smoothness: float = 1.0, constants: Constants | None = None
-) -> tuple[Floats, float]:
-    """Return positive coefficients of √f, and their mean squared frequency.
+) -> Floats:
+    """Return positive coefficients of √f, whose squares sum to one.
 
-    That frequency is in units of the highest that the grid can hold. ``smoothness`` multiplies the
-    variance of the noise.
+    ``smoothness`` multiplies the noise's variance, as if the sample were that many times smaller.
     """
-    counts, d = observed.mass, observed.mass.ndim
+    mass, d, unit = observed.mass, observed.mass.ndim, observed.unit * smoothness
     constants = constants or CONSTANTS[min(d, max(CONSTANTS))]
-    pyramid, unit = scales(counts.shape, observed.stretch), observed.unit * smoothness
-    finest, coarsest, mass = pyramid[0], pyramid[-1], fft.fftn(counts)
-    squares = None if observed.squares is None else fft.fftn(observed.squares * smoothness)
+    pyramid = scales(mass.shape, observed.stretch)
+    squares = observed.squares
+    if squares is not None:
+        squares = fft.fftn(squares / observed.unit / unit)
+    noise = _Noise(fft.fftn(mass / unit), squares, unit, observed.faces)
 
-    def shrunk(noisy: Any, pilot: Any, rule: Rule) -> Singles:
-        jobs = [(noisy, pilot, mass, squares, unit, scale, rule) for scale in pyramid]
-        total = np.zeros_like(noisy)
-        total[coarsest.index] = noisy[coarsest.index] * coarsest.below
-        for scale, kept in zip(
-            pyramid, run(_shrink, jobs, thread_count(4 * total.size)), strict=True
-        ):
-            total[scale.index] += kept
-        return fft.ifftn(total, overwrite_x=True).real.clip(0)
-
-    noisy = fft.fftn(observed.root)
-    g = shrunk(noisy, noisy, constants.first)
-
-    pilot = fft.fftn(g)
-    power = np.abs(pilot[finest.index]) ** 2
-    frequency = float((power * finest.squared).sum() / power.sum())
-    damping = constants.damping * unit * frequency ** (d / 2) / finest.cells
-    newton = g + (counts - g * g) / (2 * np.sqrt(g * g + damping))
-    g = shrunk(fft.fftn(newton), pilot, constants.second)
+    noisy, finest = fft.fftn(observed.root), pyramid[0]
+    g = _shrunk(noisy, noisy, noise, pyramid, constants.rules[0])
+    for rule in constants.rules[1:]:
+        pilot = fft.fftn(g)
+        # The pilot's mean squared frequency gives the size of a typical detail.
+        power = np.abs(pilot[finest.index]) ** 2
+        frequency = float((power * finest.squared).sum() / power.sum())
+        damping = constants.damping * unit * frequency ** (d / 2) / finest.cells
+        newton = g + (mass - g * g) / (2 * np.sqrt(g * g + damping))
+        g = _shrunk(fft.fftn(newton), pilot, noise, pyramid, rule)
 
     # A faint copy of the data, blurred by a Cauchy kernel, keeps gaps and tails above zero.
-    floor = np.zeros_like(mass)
-    cauchy = constants.reach * np.sqrt(finest.squared / frequency)
-    floor[finest.index] = mass[finest.index] * fade(cauchy + finest.squared**2)
-    floor = fft.ifftn(floor, overwrite_x=True).real.clip(0) + 0.01 / g.size
+    blurred = np.zeros_like(noisy)
+    cauchy = _FLOOR_REACH * np.sqrt(finest.squared / frequency)
+    blurred[finest.index] = noise.points[finest.index] * fade(cauchy + finest.squared**2)
+    floor = unit * fft.ifftn(blurred, overwrite_x=True).real.clip(0) + _LEVEL_SHARE / g.size
     density = np.square(g, dtype=float) + constants.floor * observed.unit * floor
-    return np.sqrt(density / density.sum()), frequency
+    return np.sqrt(density / density.sum())

@@ -104,7 +104,8 @@ def _crowded(rows: Floats, widths: Floats) -> np.ndarray:
     unit = np.array([[np.median(width[width > 0])] for width in widths])
     k, order = min(4 * d, n - 1), np.arange(n, dtype=np.uint32)
     volumes = np.empty(n)
-    volumes[order] = ball_volumes(squared_radii((rows - rows[:, :1]) / unit, k, order), d)
+    cells = np.ascontiguousarray((rows - rows[:, :1]) / unit)
+    volumes[order] = ball_volumes(squared_radii(cells, k, order), d)
     return k * np.prod(widths / unit, axis=0) > _SPARSE * volumes
 
 

@@ -7,9 +7,10 @@ import numpy as np
 from wdebook.page import progress
 from wdebook.tuning.shapes import RandomShape
 from wdelib.basis import get_basis
-from wdelib.observation import default_k, observe, warp_columns
+from wdelib.observation import default_k, observe
 from wdelib.runtime import Floats
 from wdelib.shrinkage import Constants, Observed, Rule, denoise
+from wdelib.warping import warp_columns
 
 #: The loss is the mean over samples of these multiples of the logarithms of four errors: squared,
 #: Hellinger, Kullback–Leibler, and that of the gradient of √f, which is what ripples show in.
@@ -18,8 +19,6 @@ IMPORTANCE = np.array([1, 0.25, 0.3, 0.15])
 _SIZES = {1: (48, 256, 1024, 256, 1024, 4096, 32768), 2: (48, 256, 1024, 256, 1024, 4096, 8192)}
 _OTHER_SIZES = (128, 256, 400, 1024, 4096)
 
-# Constants are varied on a log scale, except for the two cautions, which may be negative.
-_LINEAR = np.isin(np.arange(17), [3, 10])
 _NUDGE, _RIDGE = 0.02, 0.004
 
 
@@ -36,7 +35,7 @@ def example(d: int, seed: int) -> Example:
     """Draw a random density and a sample from it."""
     density, sizes = RandomShape(d, seed), _SIZES.get(d, _OTHER_SIZES)
     u = density.sample(sizes[seed % len(sizes)], np.random.default_rng(seed)).T.copy()
-    warps = warp_columns(u, np.tile([-np.inf, np.inf], (d, 1)))
+    warps = warp_columns(u, None, np.tile([-np.inf, np.inf], (d, 1)))
     basis = get_basis("sym6" if d < 4 else "sym4")
     lattice, observed = observe(u, None, default_k(u.shape[1]), basis, [False] * d)
     nodes, inverse_volume = [], np.ones(())
@@ -49,7 +48,7 @@ def example(d: int, seed: int) -> Example:
 
 def _residuals(case: Example, constants: Constants) -> list[Floats]:
     """Return four vectors, whose sums of squares are the four errors."""
-    g, f = denoise(case.observed, constants=constants)[0], case.truth
+    g, f = denoise(case.observed, constants=constants), case.truth
     error, excess = g - np.sqrt(f), g * g - f
     deviance = np.sign(error) * np.sqrt((f * np.log((f + 1e-30) / g**2) + excess).clip(0))
     slopes = [np.diff(error, axis=a).ravel() * size for a, size in enumerate(g.shape)]
@@ -62,14 +61,16 @@ def log_errors(cases: list[Example], constants: Constants) -> Floats:
 
 
 def _moved(constants: Constants, step: Floats) -> Constants:
-    x = np.hstack(constants)  # type: ignore[call-overload]
-    x = np.where(_LINEAR, x + step, x * np.exp(step)).tolist()
-    return Constants(Rule(*x[:7]), Rule(*x[7:14]), *x[14:])
+    """Move the constants on a log scale, except for the cautions, which may be negative."""
+    rules, steps = np.array(constants.rules), step[2:].reshape(len(constants.rules), -1)
+    rules = np.where(np.array(Rule._fields) == "caution", rules + steps, rules * np.exp(steps))
+    damping, floor = (np.exp(step[:2]) * (constants.damping, constants.floor)).tolist()
+    return Constants(tuple(Rule(*row) for row in rules.tolist()), damping, floor)
 
 
 def improve(cases: list[Example], constants: Constants) -> tuple[Constants, float]:
     """Take one step downhill, if there is one. Return the constants and their loss."""
-    nudges = _NUDGE * np.eye(_LINEAR.size)
+    nudges = _NUDGE * np.eye(2 + np.size(constants.rules))
     curvature, slope = _RIDGE * np.eye(len(nudges)), np.zeros(len(nudges))
     for case in progress(cases):
         parts = _residuals(case, constants)
