@@ -74,7 +74,10 @@ def test_maths_renders(page):
 
 
 def test_controls_have_labels_and_change_the_figure_by_keyboard(page):
-    for widget in page.locator(".wde-explore").all():
+    code = "\n".join(page.locator(".cell_input pre").all_text_contents())
+    widgets = page.locator(".wde-explore").all()
+    assert len(widgets) >= len(re.findall(r"^(?:explore|upload)\(", code, re.MULTILINE))
+    for widget in widgets:
         controls = widget.locator("input, select").all()
         assert controls
         for control in controls:
