@@ -139,6 +139,8 @@ def untie(x: Floats, weights: Floats | None, bounds: Floats) -> tuple[Floats, Fl
         width = np.zeros(values.size)
         for layer in layers:
             width[layer.members] = layer.high - layer.low
+        # An outermost value has neighbours on one side only, and on a bound only half a cell.
+        width[[0, -1]] *= np.where(values[[0, -1]] == bounds[axis], 4, 2)
         columns.append((values, which, layers))
         widths[axis] = width[which]
 

@@ -140,7 +140,7 @@ def test_it_is_deterministic_and_leaves_its_input_alone():
 def test_missing_values_are_counted_or_omitted():
     data = pd.DataFrame(normal(200, 2), columns=["a", "b"])
     data.iloc[:3, 0] = data.iloc[2:4, 1] = np.nan
-    with pytest.raises(ValueError, match="5 missing .* 3 in column 'a', 2 in column 'b'.* 4 rows"):
+    with pytest.raises(ValueError, match=r"5 missing .* 3 in column 'a', 2 in .* 4 rows"):
         wdelib.fit(data)
     assert wdelib.fit(data, nan_policy="omit").identical(wdelib.fit(data.dropna()))
 

@@ -139,7 +139,7 @@ def test_bounds(law):
     assert not ds.wde.pdf([low - 1e-9, low - 5, high + 1e-9]).any()
     assert ds.wde.probability(low, high) == pytest.approx(1, abs=1e-6)
     if 0 < law.pdf(low) < np.inf:
-        assert ds.wde.pdf([low])[0] == pytest.approx(law.pdf(low), rel=0.15)
+        assert ds.wde.pdf([low])[0] == pytest.approx(law.pdf(low), rel=0.08)
 
 
 @pytest.mark.parametrize("d", [2, 3, 4])
@@ -153,7 +153,7 @@ def test_no_dip_at_the_faces_or_corners_of_a_box(d):
 def test_rounded_values_at_a_bound():
     ds = wdelib.fit(draw(stats.expon(0, 10)).round(), bounds=(0, None))
     assert hellinger2(ds, stats.expon(0, 10)) < 0.003
-    assert ds.wde.pdf([0])[0] == pytest.approx(0.1, rel=0.2)
+    assert ds.wde.pdf([0])[0] == pytest.approx(0.1, rel=0.08)
 
 
 @pytest.mark.parametrize("proposal", [stats.norm(0, 3), stats.norm(1, 1.3), stats.cauchy()])

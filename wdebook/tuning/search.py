@@ -19,7 +19,10 @@ IMPORTANCE = np.array([1, 0.25, 0.3, 0.15])
 _SIZES = {1: (48, 256, 1024, 256, 1024, 4096, 32768), 2: (48, 256, 1024, 256, 1024, 4096, 8192)}
 _OTHER_SIZES = (128, 256, 400, 1024, 4096)
 
-_NUDGE, _RIDGE = 0.02, 0.004
+_NUDGE = 0.02
+
+#: The steps that are tried: each is a ridge, as in Levenberg's method, and a length.
+_STEPS = ((1, 0), (0.1, 1), (0.02, 1), (0.02, 2.5), (0.004, 1), (0.004, 2.5))
 
 
 @dataclass(frozen=True)
@@ -71,7 +74,7 @@ def _moved(constants: Constants, step: Floats) -> Constants:
 def improve(cases: list[Example], constants: Constants) -> tuple[Constants, float]:
     """Take one step downhill, if there is one. Return the constants and their loss."""
     nudges = _NUDGE * np.eye(2 + np.size(constants.rules))
-    curvature, slope = _RIDGE * np.eye(len(nudges)), np.zeros(len(nudges))
+    curvature, slope = np.zeros_like(nudges), np.zeros(len(nudges))
     for case in progress(cases):
         parts = _residuals(case, constants)
         scale = np.sqrt(IMPORTANCE / [r @ r for r in parts] / len(cases))
@@ -80,7 +83,9 @@ def improve(cases: list[Example], constants: Constants) -> tuple[Constants, floa
         jacobian = (jacobian - here) * (scale / _NUDGE)
         curvature += jacobian @ jacobian.T
         slope += jacobian @ (here * scale)
-    step = -np.linalg.solve(curvature, slope)
-    trials = [_moved(constants, length * step) for length in (0, 0.4, 1, 2, 4)]
+    trials = [
+        _moved(constants, -length * np.linalg.solve(curvature + ridge * np.eye(slope.size), slope))
+        for ridge, length in _STEPS
+    ]
     losses = [float(log_errors(cases, trial) @ IMPORTANCE) for trial in trials]
     return trials[np.argmin(losses)], min(losses)

@@ -9,7 +9,7 @@ Floats = NDArray[np.float64]
 
 
 class RandomShape:
-    """A random normal mixture, which may be folded to a sharp edge, bent, skewed or heavy-tailed."""
+    """A random normal mixture, perhaps folded to a sharp edge, bent, skewed or heavy-tailed."""
 
     def __init__(self, d: int, seed: int) -> None:
         rng = np.random.default_rng([d, seed])
