@@ -85,7 +85,9 @@ def _kdepy(sample: Floats, nodes: Nodes) -> Floats:
     from KDEpy.bw_selection import improved_sheather_jones
 
     n, d = sample.shape
-    widths = np.array([improved_sheather_jones(column[:, None]) for column in sample.T])
+    # The rule's result depends on the units, and is at its best once the numbers are large.
+    units = sample.std(axis=0) / 100
+    widths = units * [improved_sheather_jones(column[:, None]) for column in (sample / units).T]
     widths *= n ** (1 / 5 - 1 / (d + 4))  # the optimal rate in d dimensions
     size = 4096 if d == 1 else 256
     points, values = FFTKDE(bw=1).fit(sample / widths).evaluate(size)

@@ -90,7 +90,7 @@ def fit(
     _require_rows(u.shape[1])
     k = k or default_k(u.shape[1])
     warps = warp_columns(u, masses, limits)
-    bounded = np.isfinite(limits).any(axis=1).tolist()
+    bounded = [bool(np.isfinite(sides).any()) for sides in limits]
     lattice, observed = observe(u, masses, k, basis, bounded)
     root = lattice.unmirror(denoise(observed, smoothness))
     check_resolution(root)

@@ -9,6 +9,7 @@ from .bands import extents
 from .basis import Basis
 from .checks import check_memory
 from .lattice import Lattice, choose_shape
+from .layout import energy
 from .runtime import Floats
 from .shrinkage import Observed
 from .weights import ball_weights
@@ -55,7 +56,7 @@ def observe(
 ) -> tuple[Lattice, Observed]:
     """Choose a grid for points in the unit cube and project them onto it. ``u`` is reordered."""
     (d, n), ball = u.shape, _ball_shape(u)
-    _transform(np.linalg.inv(ball), u)
+    _transform(np.linalg.inv(ball).astype(float), u)
     weights, radii = ball_weights(u, k, masses)
     _transform(ball, u)
     for column, width, edge in zip(u, np.linalg.norm(ball, axis=1), bounded, strict=True):
@@ -76,8 +77,7 @@ def observe(
     else:
         weights = masses / masses.max()
         weights /= weights.sum()
-        squares = lattice.totals(u, weights**2)
-        unit, squares = float(squares.sum()), lattice.mirror(squares)
+        unit, squares = energy(weights), lattice.mirror(lattice.totals(u, weights**2))
     mass = lattice.mirror(lattice.gather(u, weights))
     return lattice, Observed(
         root, mass, unit, squares, np.array(shape)[:, None] * ball, lattice.faces

@@ -100,7 +100,8 @@ def test_logpdf_is_finite_in_gaps_and_far_away(d):
 
 
 def test_smoothness_orders_the_roughness():
-    x = GROUPS["Marron–Wand"]["claw"].sample(1000, 0)
+    # Enough points that the claws, once gone, do not leave two settings with the same smooth hump.
+    x = GROUPS["Marron–Wand"]["claw"].sample(3000, 0)
     grids = (wdelib.fit(x, smoothness=s).wde.grid(500, (-3, 3)) for s in (0.1, 0.4, 1, 3, 10))
     roughness = [float((grid.diff("x1") ** 2).sum()) for grid in grids]
     assert roughness == sorted(roughness, reverse=True)

@@ -20,8 +20,6 @@ OUT_OF_RANGE = {
     "check_array_api_input": "at most 5 columns",
     "check_dtype_object": "at most 5 columns",
     "check_sample_weight_equivalence_on_dense_data": "27 rows and 30 columns",
-    "check_sample_weights_not_overwritten": "at least 5 distinct rows",
-    "check_sample_weights_shape": "at least 5 distinct rows",
 }
 
 
