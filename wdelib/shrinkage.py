@@ -7,13 +7,14 @@ themselves, and shrinks by the pilot's energy, as an empirical Wiener filter doe
 """
 
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy import fft
 
 from .bands import Scale, Singles, fade, scales
+from .constants import CONSTANTS, Constants
 from .runtime import Floats, run, thread_count
 
 Spectrum = NDArray[np.complex64]
@@ -34,72 +35,6 @@ _ECHO = 3.0
 #: The floor is blurred over this many radians of a typical detail; with less, single points show
 #: as bumps. This share of it is level, so that it is nowhere zero.
 _FLOOR_REACH, _LEVEL_SHARE = 0.7, 0.01
-
-
-class Rule(NamedTuple):
-    """A detail is multiplied by 1/(1 + (threshold/energy)^steepness · (1 + few/points)^caution).
-
-    Its energy, in units of the noise, is averaged over a Gaussian window, ``along`` and ``across``
-    its wave. The points are counted in a window of width ``near``. Widths are in radians.
-    """
-
-    threshold: float
-    steepness: float
-    few: float
-    caution: float
-    along: float
-    across: float
-    near: float
-
-
-class Constants(NamedTuple):
-    """Everything that is tuned.
-
-    Newton's step is damped where a typical detail holds fewer than ``damping`` points. The floor
-    has the mass of ``floor`` points. There is one rule for each pass.
-    """
-
-    rules: tuple[Rule, ...]
-    damping: float
-    floor: float
-
-
-#: By dimension. `python -m wdebook.tuning` finds them, on random densities that the book never
-#: reports.
-CONSTANTS = {
-    1: Constants(
-        (
-            Rule(1.22, 4.38, 48.8, 4.81, 15.5, 15.0, 1.33),
-            Rule(14.0, 6.73, 245.0, -4.81, 3.89, 3.89, 5.48),
-        ),
-        damping=10.2,
-        floor=0.71,
-    ),
-    2: Constants(
-        (
-            Rule(0.858, 2.94, 6.18, 3.67, 4.99, 30.0, 2.42),
-            Rule(12.0, 5.32, 19.7, -5.72, 2.96, 0.344, 6.36),
-        ),
-        damping=7.73,
-        floor=2,
-    ),
-    3: Constants(
-        (
-            Rule(1.03, 3.81, 2.2, 3.89, 33.7, 4.35, 1.84),
-            Rule(15.9, 4.55, 21.4, -4.01, 4.03, 1.17, 6.17),
-        ),
-        damping=2.54,
-        floor=3,
-    ),
-    4: Constants(
-        (
-            Rule(1.03, 3.81, 2.2, 3.89, 33.7, 4.35, 1.84),
-            Rule(15.9, 4.55, 21.4, -4.01, 4.03, 1.17, 6.17),
-        ),
-        damping=2.54,
-        floor=3,
-    ),
-}
 
 
 @dataclass(frozen=True)
@@ -156,9 +91,13 @@ def _half(array: Any) -> Any:
     return array[..., : array.shape[-1] // 2 + 1]
 
 
-def _shrink(noisy: Spectrum, pilot: Spectrum, noise: _Noise, scale: Scale, rule: Rule) -> Spectrum:
+def _shrink(
+    noisy: Spectrum, pilot: Spectrum, noise: _Noise, scale: Scale, constants: Constants
+) -> Spectrum:
     """Return what is kept of one scale of ``noisy``, judged by the energy of ``pilot``."""
     shape, axes = scale.squared.shape, tuple(range(1, noisy.ndim + 1))
+    first = pilot is noisy
+    rule = constants.first if first else constants.second
     points, variance = noise.at(scale, rule.near)
     doubt = rule.caution * np.log1p(rule.few / (points + 0.05))
     part, guide = noisy[scale.index], pilot[scale.index]
@@ -166,29 +105,33 @@ def _shrink(noisy: Spectrum, pilot: Spectrum, noise: _Noise, scale: Scale, rule:
     for batch in (slice(start, start + step) for start in range(0, len(scale.filters), step)):
         filters = scale.filters[batch]
         details = fft.ifftn(filters * part, axes=axes, overwrite_x=True)
-        energy = np.abs(details if pilot is noisy else fft.ifftn(filters * guide, axes=axes)) ** 2
+        energy = np.abs(details if first else fft.ifftn(filters * guide, axes=axes)) ** 2
         passed = np.square(filters).sum(axis=axes, keepdims=True) * (noisy.size / part.size**2)
         energy /= (passed + 1e-12) * variance
 
         along = np.einsum("ba,a...->b...", scale.directions[batch], _half(scale.omega)) ** 2
         window = fade((rule.along**2 * along + rule.across**2 * (_half(scale.squared) - along)) / 2)
-        energy = fft.irfftn(fft.rfftn(energy, axes=axes) * window, shape, axes=axes).clip(0)
-        if pilot is noisy:
-            np.minimum(energy, _MOST_ENERGY * (points + 0.05), out=energy)
+        nearby = fft.irfftn(fft.rfftn(energy, axes=axes) * window, shape, axes=axes).clip(0)
+        if first:
+            np.minimum(nearby, _MOST_ENERGY * (points + 0.05), out=nearby)
 
-        odds = doubt + rule.steepness * np.log(rule.threshold / (energy + 0.01))
-        details *= 1 / (1 + np.exp(odds.clip(-30, 30)))
+        evidence = rule.steepness * np.log((nearby + 0.01) / rule.threshold) - doubt
+        odds = np.exp(evidence.clip(-30, 30))
+        if first:
+            alone = np.minimum(energy / constants.sure, points / constants.least)
+            odds += np.square(np.square(alone.clip(1e-4, 1e4)))
+        details *= odds / (1 + odds)
         kept += (filters * fft.fftn(details, axes=axes, overwrite_x=True)).sum(axis=0)
     return kept
 
 
 def _shrunk(
-    noisy: Spectrum, pilot: Spectrum, noise: _Noise, pyramid: list[Scale], rule: Rule
+    noisy: Spectrum, pilot: Spectrum, noise: _Noise, pyramid: list[Scale], constants: Constants
 ) -> Singles:
     """Shrink every scale, and return the positive part of their sum."""
     total, coarsest = np.zeros_like(noisy), pyramid[-1]
     total[coarsest.index] = noisy[coarsest.index] * coarsest.below
-    jobs = [(noisy, pilot, noise, scale, rule) for scale in pyramid]
+    jobs = [(noisy, pilot, noise, scale, constants) for scale in pyramid]
     for scale, kept in zip(pyramid, run(_shrink, jobs, thread_count(4 * total.size)), strict=True):
         total[scale.index] += kept
     return fft.ifftn(total, overwrite_x=True).real.clip(0)
@@ -210,15 +153,15 @@ def denoise(
     noise = _Noise(fft.fftn(mass / unit), squares, unit, observed.faces)
 
     noisy, finest = fft.fftn(observed.root), pyramid[0]
-    g = _shrunk(noisy, noisy, noise, pyramid, constants.rules[0])
-    for rule in constants.rules[1:]:
-        pilot = fft.fftn(g)
-        # The pilot's mean squared frequency gives the size of a typical detail.
-        power = np.abs(pilot[finest.index]) ** 2
-        frequency = float((power * finest.squared).sum() / power.sum())
-        damping = constants.damping * unit * frequency ** (d / 2) / finest.cells
-        newton = g + (mass - g * g) / (2 * np.sqrt(g * g + damping))
-        g = _shrunk(fft.fftn(newton), pilot, noise, pyramid, rule)
+    g = _shrunk(noisy, noisy, noise, pyramid, constants)
+
+    pilot = fft.fftn(g)
+    # The pilot's mean squared frequency gives the size of a typical detail.
+    power = np.abs(pilot[finest.index]) ** 2
+    frequency = float((power * finest.squared).sum() / power.sum())
+    damping = constants.damping * unit * frequency ** (d / 2) / finest.cells
+    newton = g + (mass - g * g) / (2 * np.sqrt(g * g + damping))
+    g = _shrunk(fft.fftn(newton), pilot, noise, pyramid, constants)
 
     # A faint copy of the data, blurred by a Cauchy kernel, keeps gaps and tails above zero.
     blurred = np.zeros_like(noisy)

@@ -3,10 +3,10 @@
 import argparse
 
 from wdebook.tuning.search import IMPORTANCE, example, improve, log_errors
-from wdelib.shrinkage import CONSTANTS
+from wdelib.constants import CONSTANTS
 
 #: How many random densities are used, by dimension.
-_COUNTS = {1: 210, 2: 70, 3: 30, 4: 20}
+_COUNTS = {1: 210, 2: 70, 3: 45, 4: 25}
 
 parser = argparse.ArgumentParser(prog="python -m wdebook.tuning", description=__doc__)
 parser.add_argument("d", type=int, choices=sorted(_COUNTS), help="the dimension")

@@ -7,9 +7,10 @@ import numpy as np
 from wdebook.page import progress
 from wdebook.tuning.shapes import RandomShape
 from wdelib.basis import get_basis
+from wdelib.constants import Constants, Rule
 from wdelib.observation import default_k, observe
 from wdelib.runtime import Floats
-from wdelib.shrinkage import Constants, Observed, Rule, denoise
+from wdelib.shrinkage import Observed, denoise
 from wdelib.warping import warp_columns
 
 #: The loss is the mean over samples of these multiples of the logarithms of four errors: squared,
@@ -17,7 +18,7 @@ from wdelib.warping import warp_columns
 IMPORTANCE = np.array([1, 0.25, 0.3, 0.15])
 
 _SIZES = {1: (48, 256, 1024, 256, 1024, 4096, 32768), 2: (48, 256, 1024, 256, 1024, 4096, 8192)}
-_OTHER_SIZES = (128, 256, 400, 1024, 4096)
+_OTHER_SIZES = (48, 128, 256, 1024, 4096)
 
 _NUDGE = 0.02
 
@@ -63,17 +64,21 @@ def log_errors(cases: list[Example], constants: Constants) -> Floats:
     return np.log([[r @ r for r in _residuals(case, constants)] for case in cases]).mean(axis=0)
 
 
+def _flat(constants: Constants) -> Floats:
+    return np.r_[constants.first, constants.second, constants[2:]]
+
+
 def _moved(constants: Constants, step: Floats) -> Constants:
     """Move the constants on a log scale, except for the cautions, which may be negative."""
-    rules, steps = np.array(constants.rules), step[2:].reshape(len(constants.rules), -1)
-    rules = np.where(np.array(Rule._fields) == "caution", rules + steps, rules * np.exp(steps))
-    damping, floor = (np.exp(step[:2]) * (constants.damping, constants.floor)).tolist()
-    return Constants(tuple(Rule(*row) for row in rules.tolist()), damping, floor)
+    values, size = _flat(constants), len(Rule._fields)
+    linear = np.array([*Rule._fields * 2, *Constants._fields[2:]]) == "caution"
+    moved = np.where(linear, values + step, values * np.exp(step)).tolist()
+    return Constants(Rule(*moved[:size]), Rule(*moved[size : 2 * size]), *moved[2 * size :])
 
 
 def improve(cases: list[Example], constants: Constants) -> tuple[Constants, float]:
     """Take one step downhill, if there is one. Return the constants and their loss."""
-    nudges = _NUDGE * np.eye(2 + np.size(constants.rules))
+    nudges = _NUDGE * np.eye(_flat(constants).size)
     curvature, slope = np.zeros_like(nudges), np.zeros(len(nudges))
     for case in progress(cases):
         parts = _residuals(case, constants)

@@ -8,8 +8,22 @@ from wdebook.densities import GaussianMixture
 Floats = NDArray[np.float64]
 
 
+def _freckled(base: GaussianMixture, rng: np.random.Generator) -> GaussianMixture:
+    """Add narrow bumps, which small samples can only just show."""
+    count, share = rng.integers(3, 10), rng.uniform(0.25, 0.7)
+    width = rng.uniform(0.03, 0.15) ** (1 / np.sqrt(base.d))
+    bumps = np.multiply.outer(
+        (width * rng.lognormal(0, 0.3, count)) ** 2, base.covariances[base.weights.argmax()]
+    )
+    return GaussianMixture(
+        np.r_[(1 - share) * base.weights, share * rng.dirichlet(np.full(count, 5))],
+        np.r_[base.means, base.sample(count, rng)],
+        np.r_[base.covariances, bumps],
+    )
+
+
 class RandomShape:
-    """A random normal mixture, perhaps folded to a sharp edge, bent, skewed or heavy-tailed."""
+    """A random normal mixture, perhaps freckled, folded, bent, skewed or heavy-tailed."""
 
     def __init__(self, d: int, seed: int) -> None:
         rng = np.random.default_rng([d, seed])
@@ -23,6 +37,8 @@ class RandomShape:
             covariances.append(turn * sides**2 @ turn.T)
         weights = rng.dirichlet(np.full(count, 3)) * sizes ** (d / 2)
         self.mixture = GaussianMixture(weights, means, covariances)
+        if rng.random() < (0.3 if d == 1 else 0.15):
+            self.mixture = _freckled(self.mixture, rng)
         draws = self.mixture.sample(2000, rng)
         self.centre, self.spread = draws.mean(axis=0), draws.std(axis=0)
         self.bend = rng.uniform(0.3, 1.2) * (d > 1 and rng.random() < 0.3)
