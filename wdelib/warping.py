@@ -53,7 +53,7 @@ def _tilt(distances: Floats, masses: Floats | None, span: float) -> tuple[float,
     shares = np.ones(near.sum()) if masses is None else masses[near] / masses[near].max()
     shares /= shares.sum()
     rise, variance = 12 * (shares @ distances[near] / width - 0.5), 12 * (shares @ shares)
-    rise *= rise**2 / (rise**2 + 3 * variance)  # so that noise alone tilts little
+    rise *= rise**4 / (rise**4 + 25 * variance**2)  # so that noise alone tilts little
     reach = min(3 * width, span)
     return float(np.clip(rise * reach / width, -3, 3)), reach
 
