@@ -29,6 +29,10 @@ _PRIOR_POINTS = 3.0
 #: credited with at most this much energy for each point that it sees.
 _MOST_ENERGY = 30.0
 
+#: A detail counts as seeing this share of a rule's ``few`` points even where there are none. With
+#: less, the second pass lets through faint ripples around lone points.
+_LEAST_SHARE = 0.02
+
 #: A detail overlaps its mirror image within about this many radians of the mirror.
 _ECHO = 3.0
 
@@ -99,7 +103,7 @@ def _shrink(
     first = pilot is noisy
     rule = constants.first if first else constants.second
     points, variance = noise.at(scale, rule.near)
-    doubt = rule.caution * np.log1p(rule.few / (points + 0.05))
+    doubt = rule.caution * np.log1p(1 / (points / rule.few + _LEAST_SHARE))
     part, guide = noisy[scale.index], pilot[scale.index]
     kept, step = np.zeros_like(part), max(1, _BATCH // part.size)
     for batch in (slice(start, start + step) for start in range(0, len(scale.filters), step)):

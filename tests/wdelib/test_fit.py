@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from scipy import fft, stats
+from scipy import fft, ndimage, stats
 
 import wdelib
 from wdebook.cases import GROUPS
@@ -89,6 +89,21 @@ def test_a_normal_sample_has_one_mode_as_a_rule(n):
 def test_a_lone_point_makes_no_spike():
     ds = wdelib.fit(np.r_[normal(500), 7])
     assert ds.wde.pdf([7])[0] < ds.wde.pdf([0])[0] / 100
+
+
+def test_two_clusters_give_two_peaks_and_no_ripples():
+    case, counts = GROUPS["paper"]["(b)"], []
+    for seed in range(10):
+        f = wdelib.fit(case.sample(100, seed)).wde.grid(200, (0, 1)).to_numpy()
+        counts.append(((f == ndimage.maximum_filter(f, 3)) & (f > f.max() / 200)).sum())
+    assert counts == [2] * 10
+
+
+@pytest.mark.parametrize("d", [2, 3, 4])
+def test_a_small_thin_cloud_is_not_lost_in_the_space_around_it(d):
+    law = stats.multivariate_normal(np.zeros(d), 0.98 + 0.02 * np.eye(d))
+    x, new = law.rvs(15 * d, random_state=1), law.rvs(1000, random_state=2)
+    assert (law.logpdf(new) - wdelib.fit(x).wde.logpdf(new)).mean() < 0.4 * d
 
 
 @pytest.mark.parametrize("d", [1, 2, 3])
