@@ -11,6 +11,7 @@ from .checks import one_of, real_number, whole_number
 from .lattice import MOST_CELLS
 from .layout import energy, to_dataset
 from .observation import default_k, observe
+from .progress import progress
 from .runtime import Floats
 from .sample import read_box, read_sample, require_inside, require_spread
 from .screening import check_columns, check_resolution, require_full_rank
@@ -42,7 +43,7 @@ def fit(
     Parameters
     ----------
     data : array_like, DataFrame, Series or xarray object
-        At least 5 distinct rows of 1 to 5 numbers. Column names become axis names. Rounded values,
+        At least 5 rows of 1 to 5 numbers. Column names become axis names. Rounded values,
         repeated rows, wild values and heavy tails need no preparation.
     bounds : (lo, hi), one pair per axis, or a dict of pairs by name, optional
         Limits that the quantity cannot pass, with None for an open side. The density is zero
@@ -71,6 +72,8 @@ def fit(
         If a column has few distinct values or a large point mass, or if the data have structure
         too fine for the largest grid. Collinear or constant columns raise ValueError.
     """
+    stages = progress(range(5), "fit")
+    next(stages)
     one_of(nan_policy, "nan_policy", ("raise", "omit"))
     smoothness = real_number(smoothness, "smoothness", 0.1, 10)
     k = None if k is None else whole_number(k, "k", 1)
@@ -86,13 +89,18 @@ def fit(
     require_full_rank(sample.x, names)
     check_columns(sample, limits)
 
+    next(stages)
     u, masses = untie(sample.x, sample.weights, limits)
     _require_rows(u.shape[1])
     k = k or default_k(u.shape[1])
+    next(stages)
     warps = warp_columns(u, masses, limits)
     bounded = [bool(np.isfinite(sides).any()) for sides in limits]
+    next(stages)
     lattice, observed = observe(u, masses, k, basis, bounded)
+    next(stages)
     root = lattice.unmirror(denoise(observed, smoothness))
+    next(stages, None)
     check_resolution(root)
 
     finest = lattice.block(root)

@@ -20,8 +20,8 @@ _LARGE_MASS = 0.05
 _FLAT = 1e-6
 
 #: An estimate is as sharp as its grid allows once the steps between cells hold this share of its
-#: energy. A normal density reaches it at a standard deviation of 0.8 cells.
-_SHARPEST = 0.35
+#: energy. A normal density reaches it at a standard deviation of 0.9 cells.
+_SHARPEST = 0.27
 
 
 def warn(message: str) -> None:

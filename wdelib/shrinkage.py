@@ -25,10 +25,6 @@ _BATCH = 2**19
 #: Where weights differ, their local size is pulled towards the overall one by this many points.
 _PRIOR_POINTS = 3.0
 
-#: A lone point has a huge ball, and so a huge coefficient that means nothing. A detail is
-#: credited with at most this much energy for each point that it sees.
-_MOST_ENERGY = 30.0
-
 #: A detail counts as seeing this share of a rule's ``few`` points even where there are none. With
 #: less, the second pass lets through faint ripples around lone points.
 _LEAST_SHARE = 0.02
@@ -104,6 +100,7 @@ def _shrink(
     rule = constants.first if first else constants.second
     points, variance = noise.at(scale, rule.near)
     doubt = rule.caution * np.log1p(1 / (points / rule.few + _LEAST_SHARE))
+    most = constants.most * points
     part, guide = noisy[scale.index], pilot[scale.index]
     kept, step = np.zeros_like(part), max(1, _BATCH // part.size)
     for batch in (slice(start, start + step) for start in range(0, len(scale.filters), step)):
@@ -112,18 +109,20 @@ def _shrink(
         energy = np.abs(details if first else fft.ifftn(filters * guide, axes=axes)) ** 2
         passed = np.square(filters).sum(axis=axes, keepdims=True) * (noisy.size / part.size**2)
         energy /= (passed + 1e-12) * variance
+        if first:
+            np.minimum(energy, most, out=energy)
 
         along = np.einsum("ba,a...->b...", scale.directions[batch], _half(scale.omega)) ** 2
         window = fade((rule.along**2 * along + rule.across**2 * (_half(scale.squared) - along)) / 2)
         nearby = fft.irfftn(fft.rfftn(energy, axes=axes) * window, shape, axes=axes).clip(0)
         if first:
-            np.minimum(nearby, _MOST_ENERGY * (points + 0.05), out=nearby)
+            np.minimum(nearby, most, out=nearby)
 
         evidence = rule.steepness * np.log((nearby + 0.01) / rule.threshold) - doubt
         odds = np.exp(evidence.clip(-30, 30))
         if first:
             alone = np.minimum(energy / constants.sure, points / constants.least)
-            odds += np.square(np.square(alone.clip(1e-4, 1e4)))
+            odds += alone.clip(1e-3, 1e3) ** 8
         details *= odds / (1 + odds)
         kept += (filters * fft.fftn(details, axes=axes, overwrite_x=True)).sum(axis=0)
     return kept

@@ -99,6 +99,15 @@ def test_two_clusters_give_two_peaks_and_no_ripples():
     assert counts == [2] * 10
 
 
+@pytest.mark.parametrize(("d", "size"), [(1, 400), (2, 100), (3, 40)])
+@pytest.mark.parametrize("n", [700, 7000])
+def test_a_uniform_sample_has_no_ripples(d, size, n):
+    x = np.random.default_rng(n).random((n, d))
+    f = wdelib.fit(x, bounds=(0, 1)).wde.grid(size).to_numpy()
+    assert np.abs(f - ndimage.gaussian_filter(f, size / 25)).max() < 0.05
+
+
+@pytest.mark.filterwarnings("ignore:.*finer than the grid")  # true of the 4-D cloud
 @pytest.mark.parametrize("d", [2, 3, 4])
 def test_a_small_thin_cloud_is_not_lost_in_the_space_around_it(d):
     law = stats.multivariate_normal(np.zeros(d), 0.98 + 0.02 * np.eye(d))

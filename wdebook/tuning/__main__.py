@@ -6,10 +6,10 @@ from wdebook.tuning.search import IMPORTANCE, example, improve, log_errors
 from wdelib.constants import CONSTANTS
 
 #: How many random densities are used, by dimension.
-_COUNTS = {1: 210, 2: 70, 3: 60, 4: 45}
+_COUNTS = {1: 210, 2: 70, 3: 48, 4: 30}
 
 #: Samples that need a larger grid are left out, as a few of them would take nearly all the time.
-_MOST_CELLS = 400_000
+_MOST_CELLS = 300_000
 
 parser = argparse.ArgumentParser(prog="python -m wdebook.tuning", description=__doc__)
 parser.add_argument("d", type=int, choices=sorted(_COUNTS), help="the dimension")

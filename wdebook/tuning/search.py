@@ -5,9 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from wdebook.page import progress
-from wdebook.tuning.shapes import RandomShape
+from wdebook.tuning.shapes import Plateau, RandomShape
 from wdelib.basis import get_basis
 from wdelib.constants import Constants, Rule
+from wdelib.lattice import Lattice
 from wdelib.observation import default_k, observe
 from wdelib.runtime import Floats
 from wdelib.shrinkage import Observed, denoise
@@ -30,6 +31,7 @@ _STEPS = ((1, 0), (0.1, 1), (0.02, 1), (0.02, 2.5), (0.004, 1), (0.004, 2.5))
 class Example:
     """A sample as the shrinkage sees it, each cell's true probability, and its 1/√volume."""
 
+    lattice: Lattice
     observed: Observed
     truth: Floats
     emphasis: Floats
@@ -37,22 +39,24 @@ class Example:
 
 def example(d: int, seed: int) -> Example:
     """Draw a random density and a sample from it."""
-    density, sizes = RandomShape(d, seed), _SIZES.get(d, _OTHER_SIZES)
+    bounded, sizes = seed % 6 == 4, _SIZES.get(d, _OTHER_SIZES)
+    density = Plateau(d, seed) if bounded else RandomShape(d, seed)
     u = density.sample(sizes[seed % len(sizes)], np.random.default_rng(seed)).T.copy()
-    warps = warp_columns(u, None, np.tile([-np.inf, np.inf], (d, 1)))
+    warps = warp_columns(u, None, np.tile([0.0, 1.0] if bounded else [-np.inf, np.inf], (d, 1)))
     basis = get_basis("sym6" if d < 4 else "sym4")
-    lattice, observed = observe(u, None, default_k(u.shape[1]), basis, [False] * d)
+    lattice, observed = observe(u, None, default_k(u.shape[1]), basis, [bounded] * d)
     nodes, inverse_volume = [], np.ones(())
     for warp, size in zip(warps, lattice.shape, strict=True):
         nodes.append(warp.from_unit((np.arange(size) + 0.5) / size))
         inverse_volume = np.multiply.outer(inverse_volume, size * np.exp(warp.log_slope(nodes[-1])))
     truth = density.pdf(np.stack(np.meshgrid(*nodes, indexing="ij"), axis=-1)) / inverse_volume
-    return Example(observed, truth, np.sqrt(inverse_volume))
+    return Example(lattice, observed, truth, np.sqrt(inverse_volume))
 
 
 def _residuals(case: Example, constants: Constants) -> list[Floats]:
     """Return four vectors, whose sums of squares are the four errors."""
-    g, f = denoise(case.observed, constants=constants), case.truth
+    g, f = case.lattice.unmirror(denoise(case.observed, constants=constants)), case.truth
+    g = g / np.linalg.norm(g)
     error, excess = g - np.sqrt(f), g * g - f
     deviance = np.sign(error) * np.sqrt((f * np.log((f + 1e-30) / g**2) + excess).clip(0))
     slopes = [np.diff(error, axis=a).ravel() * size for a, size in enumerate(g.shape)]

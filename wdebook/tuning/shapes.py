@@ -62,3 +62,20 @@ class RandomShape:
         mirrored[..., 0] = 2 * self.edge - z[..., 0]
         density = sum(self.mixture.pdf(t * self.spread + self.centre) for t in (z, mirrored))
         return density * (z[..., 0] >= self.edge) * (slope * self.spread).prod(axis=-1)
+
+
+class Plateau:
+    """A gentle wave on the unit cube. It fills its box, so that noise has nowhere to hide."""
+
+    def __init__(self, d: int, seed: int) -> None:
+        rng = np.random.default_rng([d, seed])
+        self.height, self.waves = rng.uniform(0, 0.8), np.pi * rng.integers(1, 4, d)
+
+    def sample(self, n: int, rng: np.random.Generator) -> Floats:
+        """Draw an array of shape (n, d), by rejection."""
+        x = rng.random((4 * n, self.waves.size))
+        return x[2 * rng.random(4 * n) < self.pdf(x)][:n]
+
+    def pdf(self, x: Floats) -> Floats:
+        """Evaluate the density at points of shape (..., d)."""
+        return 1 + self.height * np.cos(self.waves * x).prod(axis=-1)
