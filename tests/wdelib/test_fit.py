@@ -1,5 +1,7 @@
 """What `fit` promises on any data: a true density, accuracy, invariance, and plain refusals."""
 
+import warnings
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -107,12 +109,13 @@ def test_a_uniform_sample_has_no_ripples(d, size, n):
     assert np.abs(f - ndimage.gaussian_filter(f, size / 25)).max() < 0.05
 
 
-@pytest.mark.filterwarnings("ignore:.*finer than the grid")  # true of the 4-D cloud
 @pytest.mark.parametrize("d", [2, 3, 4])
 def test_a_small_thin_cloud_is_not_lost_in_the_space_around_it(d):
     law = stats.multivariate_normal(np.zeros(d), 0.98 + 0.02 * np.eye(d))
     x, new = law.rvs(15 * d, random_state=1), law.rvs(1000, random_state=2)
-    assert (law.logpdf(new) - wdelib.fit(x).wde.logpdf(new)).mean() < 0.4 * d
+    with warnings.catch_warnings(action="ignore"):  # in 4-D it is as thin as the grid allows
+        ds = wdelib.fit(x)
+    assert (law.logpdf(new) - ds.wde.logpdf(new)).mean() < 0.4 * d
 
 
 @pytest.mark.parametrize("d", [1, 2, 3])

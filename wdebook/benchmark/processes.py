@@ -68,7 +68,8 @@ def _memory(method: str, n: int, d: int) -> Measurement:
 
 def _first_call() -> Measurement:
     peer = partial(_python, "import numba, xarray")
-    return race(partial(_python, _FIRST_FIT), {"import numba, xarray": peer})
+    # A process's start-up time varies by a third from one to the next.
+    return race(partial(_python, _FIRST_FIT), {"import numba, xarray": peer}, fewest=11)
 
 
 def _compilation() -> Measurement:

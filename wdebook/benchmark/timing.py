@@ -15,7 +15,7 @@ _FEWEST_ROUNDS, _MOST_ROUNDS = 3, 101
 _BEHIND = 1.5
 
 
-def race(ours: Job, peers: Mapping[str, Job]) -> Measurement:
+def race(ours: Job, peers: Mapping[str, Job], fewest: int = _FEWEST_ROUNDS) -> Measurement:
     """Return our median time and the fastest peer's, after one round to warm up."""
     ours()
     first = {name: seconds(job) for name, job in peers.items()}
@@ -23,7 +23,7 @@ def race(ours: Job, peers: Mapping[str, Job]) -> Measurement:
     names = [name for name in peers if first[name] <= slowest]
     jobs, start = [ours, *(peers[name] for name in names)], perf_counter()
     rounds: list[list[float]] = []
-    while len(rounds) < (_MOST_ROUNDS if perf_counter() - start < _SECONDS else _FEWEST_ROUNDS):
+    while len(rounds) < (_MOST_ROUNDS if perf_counter() - start < _SECONDS else fewest):
         rounds.append([seconds(job) for job in jobs])
     mine, *theirs = (median(times) for times in zip(*rounds, strict=True))
     if not peers:
