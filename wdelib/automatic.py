@@ -10,7 +10,7 @@ from .basis import get_basis
 from .checks import one_of, real_number, whole_number
 from .lattice import MOST_CELLS
 from .layout import energy, to_dataset
-from .observation import default_k, observe
+from .observation import default_k, envelope, observe
 from .progress import progress
 from .runtime import Floats
 from .sample import read_box, read_sample, require_inside, require_spread
@@ -101,6 +101,7 @@ def fit(
     next(stages)
     root = lattice.unmirror(denoise(observed, smoothness))
     next(stages, None)
+    root *= envelope(u, lattice)
     check_resolution(root)
 
     finest = lattice.block(root)

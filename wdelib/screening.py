@@ -50,7 +50,7 @@ def check_columns(sample: Sample, bounds: Floats) -> None:
         # Rounding alone makes small heaps, so a mass must also stand above the counts around it.
         around = (np.convolve(np.pad(counts, 4, "reflect"), np.ones(9), "valid") - counts) / 8
         shares = find_layers(values, counts, sides)[1] / counts.sum()
-        shares[counts < around + 5 * np.sqrt(around)] = 0
+        shares[counts < around + 7 * np.sqrt(around)] = 0  # a bootstrap doubles the variance
         if shares.max() >= _LARGE_MASS:
             warn(
                 f"Column {name!r} has a point mass: {counts[shares.argmax()] / counts.sum():.0%} "

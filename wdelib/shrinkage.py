@@ -60,7 +60,7 @@ class _Noise:
 
     points: Spectrum
     squares: Spectrum | None
-    unit: float
+    variance: float
     faces: list[Floats]
 
     def at(self, scale: Scale, near: float) -> tuple[Singles, Any]:
@@ -83,7 +83,7 @@ class _Noise:
                 distances = np.subtract.outer(faces, cells) * (scale.extents[a] / _ECHO)
                 twice = 1 + fade(distances.astype(np.float32) ** 2).max(axis=0)
                 inflation = inflation * twice.reshape(-1, *[1] * (len(shape) - a - 1))
-        return points / inflation, inflation * (self.unit / 4)
+        return points / inflation, inflation * self.variance
 
 
 def _half(array: Any) -> Any:
@@ -145,15 +145,16 @@ def denoise(
 ) -> Floats:
     """Return positive coefficients of √f, whose squares sum to one.
 
-    ``smoothness`` multiplies the noise's variance, as if the sample were that many times smaller.
+    The noise's variance, 1/4n, is multiplied by (1 + ``smoothness``)/2. Below a half, nearly all
+    the noise would be kept.
     """
-    mass, d, unit = observed.mass, observed.mass.ndim, observed.unit * smoothness
+    mass, d, unit = observed.mass, observed.mass.ndim, observed.unit
     constants = constants or CONSTANTS[min(d, max(CONSTANTS))]
     pyramid = scales(mass.shape, observed.stretch)
     squares = observed.squares
     if squares is not None:
-        squares = fft.fftn(squares / observed.unit / unit)
-    noise = _Noise(fft.fftn(mass / unit), squares, unit, observed.faces)
+        squares = fft.fftn(squares / unit**2)
+    noise = _Noise(fft.fftn(mass / unit), squares, unit / 4 * (1 + smoothness) / 2, observed.faces)
 
     noisy, finest = fft.fftn(observed.root), pyramid[0]
     g = _shrunk(noisy, noisy, noise, pyramid, constants)
@@ -171,5 +172,5 @@ def denoise(
     cauchy = _FLOOR_REACH * np.sqrt(finest.squared / frequency)
     blurred[finest.index] = noise.points[finest.index] * fade(cauchy + finest.squared**2)
     floor = unit * fft.ifftn(blurred, overwrite_x=True).real.clip(0) + _LEVEL_SHARE / g.size
-    density = np.square(g, dtype=float) + constants.floor * observed.unit * floor
+    density = np.square(g, dtype=float) + constants.floor * unit * floor
     return np.sqrt(density / density.sum())

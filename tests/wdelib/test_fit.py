@@ -115,7 +115,13 @@ def test_a_small_thin_cloud_is_not_lost_in_the_space_around_it(d):
     x, new = law.rvs(15 * d, random_state=1), law.rvs(1000, random_state=2)
     with warnings.catch_warnings(action="ignore"):  # in 4-D it is as thin as the grid allows
         ds = wdelib.fit(x)
-    assert (law.logpdf(new) - ds.wde.logpdf(new)).mean() < 0.4 * d
+    assert (law.logpdf(new) - ds.wde.logpdf(new)).mean() < 0.25 * d
+
+
+@pytest.mark.parametrize("n", [20, 30, 50])
+def test_a_few_rows_leave_no_ghost_in_an_empty_corner(n):
+    ds = wdelib.fit(old_faithful()[:n])
+    assert ds.wde.probability({"eruptions": 4}, {"waiting": 55}) < 0.003
 
 
 @pytest.mark.parametrize("d", [1, 2, 3])
