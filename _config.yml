@@ -37,6 +37,8 @@ sphinx:
     bibtex_default_style: plain
     bibtex_reference_style: author_year
     myst_heading_anchors: 3
+    napoleon_use_param: false # or parameters that share a description each repeat it
+    napoleon_use_rtype: false
     nb_eval_name_regex: ".+"
     nb_execution_show_tb: true
     nb_merge_streams: true

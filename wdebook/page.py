@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from tqdm import tqdm
 
-__all__ = ["ClaimError", "building", "claim"]
+__all__ = ["ClaimError", "building", "claim", "progress"]
 
 #: The Sphinx extension sets this variable, and the kernels that it starts inherit it.
 BUILD_VARIABLE = "WDEBOOK_BUILD"

@@ -70,3 +70,13 @@ def test_a_reused_name_is_found():
 def test_prose_and_sliders_are_still_right_after_run_all(chapter):
     # JupyterLab fills in the prose once every cell has run, and sliders move later still.
     assert names_reused(jupytext.read(chapter, fmt="md:myst").cells) == set()
+
+
+@pytest.mark.parametrize("chapter", CHAPTERS, ids=lambda chapter: chapter.stem)
+def test_what_students_import_is_public(chapter):
+    manual = (ROOT / "chapters/api.md").read_text(encoding="utf-8")
+    rows = dict(re.findall(r"^\| `(wdebook\.\w+)` \|(.*?)\|", manual, re.M))
+    imports = re.findall(r"^from (wde\w+\.\w+) import (.*)", chapter.read_text("utf-8"), re.M)
+    used = [(module, name) for module, names in imports for name in names.split(", ")]
+    private = [(m, name) for m, name in used if f"`{name}`" not in rows.get(m, "")]
+    assert private in ([], [("wdelib.sklearn", "WaveletDensity")])

@@ -41,14 +41,13 @@ SEARCHES: dict[str, tuple[str, Draw, int, int, float]] = {
     "k8": ("mixture (a), k = 8", MIXTURES["a"].sample, 10**6, 8, 0.33),
     "cauchy": ("Cauchy", lambda n, rng: rng.standard_cauchy((n, 2)), 10**6, 1, 0.5),
     **{
-        f"d{d}": (f"normal, d = {d}", _normal(d), 10**6, 1, 0.5 if d == 3 else 1) for d in (1, 2, 3)
+        f"d{d}": (f"normal, d = {d}", _normal(d), 10**6, 1, 0.5 if d == 3 else 1)
+        for d in range(1, 7)
     },
-    # With a million rows, the peers would take longer over these than the rest of the benchmark.
-    **{f"d{d}": (f"normal, d = {d}", _normal(d), 10**5, 1, 1) for d in (4, 5, 6)},
     "clusters": ("ten tight clusters", _clusters, 10**6, 1, 1),
     "collinear": ("collinear", lambda n, rng: rng.standard_normal((n, 1)) * [1, 2], 10**6, 1, 1),
     "rounded": ("rounded to tenths", lambda n, rng: _normal(2)(n, rng).round(1), 10**6, 1, 1),
-    # The peers' time grows with the square of a tie's size: a million rows would take minutes.
+    # The peers' time grows with the square of a tie's size, so this sample is smaller.
     "tied": ("100 distinct rows", lambda n, rng: np.floor(10 * rng.random((n, 2))), 10**5, 1, 1),
 }
 
