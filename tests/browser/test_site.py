@@ -201,3 +201,22 @@ def test_the_themes_buttons_work(new_page, server):
     page.locator(".secondary-toggle:visible").click()
     expect(page.get_by_role("link", name="Exercises", exact=True)).to_be_in_viewport()
     assert faults == []
+
+
+def test_text_is_legible_in_the_dark_theme(page):
+    # The brightness, from 0 to 255, of each piece of text and of what lies behind it.
+    pairs = page.evaluate("""() => {
+        document.documentElement.dataset.theme = "dark";
+        const parts = colour => colour.match(/[\\d.]+/g).map(Number);
+        const light = ([r, g, b]) => 0.3 * r + 0.6 * g + 0.1 * b;
+        const behind = e => {
+            const colour = parts(getComputedStyle(e).backgroundColor);
+            return (colour[3] ?? 1) > 0.5 ? colour : behind(e.parentElement);
+        };
+        const texts = "article :is(p, figcaption, td, th, label, .admonition-title)";
+        const found = [...document.querySelectorAll(texts)].map(
+            e => [e.textContent, light(parts(getComputedStyle(e).color)), light(behind(e))]);
+        document.documentElement.dataset.theme = "light";
+        return found;
+    }""")
+    assert pairs and [text for text, ink, ground in pairs if abs(ink - ground) < 80] == []
