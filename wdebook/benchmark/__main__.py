@@ -1,6 +1,6 @@
 """Measure wdelib's speed and memory beside its peers'.
 
-A full run takes about ten minutes and wants an idle machine. It replaces the results that the book's
+A full run takes several minutes and wants an idle machine. It replaces the results that the book's
 performance page shows. A run with --only or --scale leaves those alone.
 """
 
