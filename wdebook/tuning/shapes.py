@@ -10,7 +10,7 @@ Floats = NDArray[np.float64]
 
 def _freckled(base: GaussianMixture, rng: np.random.Generator) -> GaussianMixture:
     """Add narrow bumps, which small samples can only just show."""
-    count, share = rng.integers(3, 10), rng.uniform(0.25, 0.7)
+    count, share = int(rng.integers(3, 10)), rng.uniform(0.25, 0.7)
     width = rng.uniform(0.03, 0.15) ** (1 / np.sqrt(base.d))
     bumps = np.multiply.outer(
         (width * rng.lognormal(0, 0.3, count)) ** 2, base.covariances[base.weights.argmax()]
