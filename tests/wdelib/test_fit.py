@@ -132,9 +132,9 @@ def test_logpdf_is_finite_in_gaps_and_far_away(d):
     assert np.isfinite(ds.wde.logpdf(100 * normal(5000, d))).all()
 
 
-def test_smoothness_orders_the_roughness():
-    # Enough points that the claws, once gone, do not leave two settings with the same smooth hump.
-    x = GROUPS["Marron–Wand"]["claw"].sample(3000, 0)
+@pytest.mark.parametrize("n", [1000, 3000])
+def test_smoothness_orders_the_roughness(n):
+    x = GROUPS["Marron–Wand"]["claw"].sample(n, 0)
     grids = (wdelib.fit(x, smoothness=s).wde.grid(500, (-3, 3)) for s in (0.1, 0.4, 1, 3, 10))
     roughness = [float((grid.diff("x1") ** 2).sum()) for grid in grids]
     assert roughness == sorted(roughness, reverse=True)
