@@ -1,16 +1,22 @@
 """How far an estimate is from a known density on the unit cube, and how fast that error falls."""
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
 import xarray as xr
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from wdebook.densities import GaussianMixture
 
 __all__ = ["Slope", "ise", "loglog_slope", "on_grid"]
 
 _MAX_GRID_POINTS = 2**25
+
+
+def grid_points(nodes: Iterable[ArrayLike]) -> NDArray[np.float64]:
+    """Return every point of the grid with these nodes on its axes, with shape (..., d)."""
+    return np.stack(np.meshgrid(*nodes, indexing="ij"), axis=-1)
 
 
 def on_grid(density: GaussianMixture, size: int = 256) -> xr.DataArray:
@@ -21,7 +27,7 @@ def on_grid(density: GaussianMixture, size: int = 256) -> xr.DataArray:
             "grid points; choose a smaller size."
         )
     axes = {f"x{i + 1}": np.linspace(0, 1, size) for i in range(density.d)}
-    points = np.stack(np.meshgrid(*axes.values(), indexing="ij"), axis=-1)
+    points = grid_points(axes.values())
     return xr.DataArray(density.pdf(points), coords=axes, dims=list(axes), name="density")
 
 

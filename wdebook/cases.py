@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import stats
 
+from wdebook.accuracy import grid_points
 from wdebook.densities import MIXTURES, GaussianMixture
 
 __all__ = ["GROUPS", "Case"]
@@ -34,7 +35,7 @@ class Case:
 
     def truth(self) -> Floats:
         """Evaluate the density on the grid."""
-        return self.pdf(np.stack(np.meshgrid(*self.nodes, indexing="ij"), axis=-1))
+        return self.pdf(grid_points(self.nodes))
 
 
 def _mixture(mixture: GaussianMixture, low: float, high: float) -> Case:

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from scipy import interpolate, ndimage, stats
 
 import wdelib
+from wdebook.accuracy import grid_points
 
 __all__ = ["BANDWIDTHS", "ESTIMATORS", "errors", "kernel_estimates"]
 
@@ -49,12 +50,8 @@ def kernel_estimates(sample: Floats, nodes: Nodes, bandwidths: Sequence[float]) 
     return [ndimage.gaussian_filter(binned, width, mode="constant") for width in widths]
 
 
-def _points(nodes: Nodes) -> Floats:
-    return np.stack(np.meshgrid(*nodes, indexing="ij"), axis=-1)
-
-
 def _regrid(axes: Nodes, values: Floats, nodes: Nodes) -> Floats:
-    return interpolate.interpn(axes, values, _points(nodes), bounds_error=False, fill_value=0.0)
+    return interpolate.interpn(axes, values, grid_points(nodes), bounds_error=False, fill_value=0.0)
 
 
 def _fit(sample: Floats, nodes: Nodes) -> Floats:
@@ -64,7 +61,7 @@ def _fit(sample: Floats, nodes: Nodes) -> Floats:
 
 def _scipy(sample: Floats, nodes: Nodes) -> Floats:
     """Scott's rule with the sample's covariance, the default."""
-    points = _points(nodes)
+    points = grid_points(nodes)
     return stats.gaussian_kde(sample.T)(points.reshape(-1, len(nodes)).T).reshape(points.shape[:-1])
 
 

@@ -8,9 +8,10 @@ import xarray as xr
 
 from .basis import get_basis
 from .checks import one_of, real_number, whole_number
+from .envelope import envelope
 from .lattice import MOST_CELLS
 from .layout import energy, to_dataset
-from .observation import default_k, envelope, observe
+from .observation import default_k, observe
 from .progress import progress
 from .runtime import Floats
 from .sample import read_box, read_sample, require_inside, require_spread

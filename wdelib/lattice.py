@@ -25,8 +25,8 @@ _LEAST = {1: 256, 2: 64, 3: 32, 4: 20, 5: 12}
 class Lattice:
     """A grid of ``shape`` cells, whose cell z belongs to the translate φ_{level,z}.
 
-    Filtering treats the grid as periodic. That is harmless on an open axis, whose ends are empty,
-    but a ``bounded`` one must first be mirrored at its faces.
+    Filtering treats the grid as periodic. A ``bounded`` axis must first be mirrored at its faces.
+    An open one has empty ends, and `envelope` removes what still wraps around them.
     """
 
     shape: tuple[int, ...]

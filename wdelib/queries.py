@@ -10,7 +10,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from .checks import real_number
 from .density import energy_along, log_mass
-from .filterbank import at_nodes, crop, synthesise
+from .filterbank import at_nodes, crop, overlap, synthesise
 from .gram import box_mass, cell_gram, restrict_all, whole_cell
 from .layout import Estimate, energy, wider
 from .progress import progress
@@ -56,8 +56,8 @@ def _merged(estimate: Estimate) -> Block:
         for (a, m), (b, n) in zip(total.window, block.window, strict=True):
             window.append((min(a, b), max(a + m, b + n) - min(a, b)))
         total = total if window == total.window else crop(total, window)
-        starts = np.subtract(block.first, total.first)
-        total.values[tuple(map(slice, starts, starts + block.values.shape))] += block.values
+        _, inside = overlap(block.window, window)
+        total.values[inside] += block.values
     return total
 
 

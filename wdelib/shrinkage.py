@@ -92,21 +92,21 @@ def _half(array: Any) -> Any:
 
 
 def _shrink(
-    noisy: Spectrum, pilot: Spectrum, noise: _Noise, scale: Scale, constants: Constants
+    noisy: Spectrum, pilot: Spectrum | None, noise: _Noise, scale: Scale, constants: Constants
 ) -> Spectrum:
-    """Return what is kept of one scale of ``noisy``, judged by the energy of ``pilot``."""
+    """Return what is kept of one scale of ``noisy``, judged by ``pilot`` if there is one."""
     shape, axes = scale.squared.shape, tuple(range(1, noisy.ndim + 1))
-    first = pilot is noisy
+    first = pilot is None
     rule = constants.first if first else constants.second
     points, variance = noise.at(scale, rule.near)
     doubt = rule.caution * np.log1p(1 / (points / rule.few + _LEAST_SHARE))
     most = constants.most * points
-    part, guide = noisy[scale.index], pilot[scale.index]
+    part, guide = noisy[scale.index], None if pilot is None else pilot[scale.index]
     kept, step = np.zeros_like(part), max(1, _BATCH // part.size)
     for batch in (slice(start, start + step) for start in range(0, len(scale.filters), step)):
         filters = scale.filters[batch]
         details = fft.ifftn(filters * part, axes=axes, overwrite_x=True)
-        energy = np.abs(details if first else fft.ifftn(filters * guide, axes=axes)) ** 2
+        energy = np.abs(details if guide is None else fft.ifftn(filters * guide, axes=axes)) ** 2
         passed = np.square(filters).sum(axis=axes, keepdims=True) * (noisy.size / part.size**2)
         energy /= (passed + 1e-12) * variance
         if first:
@@ -129,7 +129,11 @@ def _shrink(
 
 
 def _shrunk(
-    noisy: Spectrum, pilot: Spectrum, noise: _Noise, pyramid: list[Scale], constants: Constants
+    noisy: Spectrum,
+    pilot: Spectrum | None,
+    noise: _Noise,
+    pyramid: list[Scale],
+    constants: Constants,
 ) -> Singles:
     """Shrink every scale, and return the positive part of their sum."""
     total, coarsest = np.zeros_like(noisy), pyramid[-1]
@@ -157,7 +161,7 @@ def denoise(
     noise = _Noise(fft.fftn(mass / unit), squares, unit / 4 * (1 + smoothness) / 2, observed.faces)
 
     noisy, finest = fft.fftn(observed.root), pyramid[0]
-    g = _shrunk(noisy, noisy, noise, pyramid, constants)
+    g = _shrunk(noisy, None, noise, pyramid, constants)
 
     pilot = fft.fftn(g)
     # The pilot's mean squared frequency gives the size of a typical detail.

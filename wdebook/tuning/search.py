@@ -4,6 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from wdebook.accuracy import grid_points
+from wdebook.exact import midpoints
 from wdebook.page import progress
 from wdebook.tuning.shapes import Plateau, RandomShape
 from wdelib.basis import get_basis
@@ -47,9 +49,9 @@ def example(d: int, seed: int) -> Example:
     lattice, observed = observe(u, None, default_k(u.shape[1]), basis, [bounded] * d)
     nodes, inverse_volume = [], np.ones(())
     for warp, size in zip(warps, lattice.shape, strict=True):
-        nodes.append(warp.from_unit((np.arange(size) + 0.5) / size))
+        nodes.append(warp.from_unit(midpoints(size)))
         inverse_volume = np.multiply.outer(inverse_volume, size * np.exp(warp.log_slope(nodes[-1])))
-    truth = density.pdf(np.stack(np.meshgrid(*nodes, indexing="ij"), axis=-1)) / inverse_volume
+    truth = density.pdf(grid_points(nodes)) / inverse_volume
     return Example(lattice, observed, truth, np.sqrt(inverse_volume))
 
 
