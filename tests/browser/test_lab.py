@@ -23,6 +23,11 @@ pytestmark = pytest.mark.browser
 
 PATIENCE = 180_000  # milliseconds; the first estimate may have to compile
 
+EVERY_EVAL_HAS_A_VALUE = """jupyterapp.shell.currentWidget.content.widgets.every(({model}) => {
+    const values = (model.getMetadata("user_expressions") ?? []).filter(e => e.result.data);
+    return values.length == model.sharedModel.source.split("{eval}`").length - 1;
+})"""
+
 
 @pytest.fixture(scope="module")
 def lab(root, tmp_path_factory):
@@ -61,13 +66,12 @@ def run_chapter(lab, new_page):
     expect.set_options(timeout=PATIENCE / 3)
 
     def run(name):
-        # Tall, because JupyterLab draws only the cells that are in view.
-        page.set_viewport_size({"width": 1100, "height": 12_000})
         page.goto(f"{server}/doc/workspaces/{name}/tree/{name}.md?token={token}")
         page.wait_for_function(
             "window.jupyterapp?.shell.currentWidget?.sessionContext?.kernelDisplayStatus == 'idle'"
         )
         assert page.evaluate("jupyterapp.commands.execute('notebook:run-all-cells')") is not False
+        page.wait_for_function(EVERY_EVAL_HAS_A_VALUE, timeout=PATIENCE / 3)
         expect(page.locator(".wde-claim").last).to_contain_text("Checked")
         assert page.locator("[data-mime-type$='jupyter.stderr']").all_text_contents() == []
         return page
