@@ -41,6 +41,11 @@ $(BIN)/python:
 	$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: try make PYTHON=python3.11")'
 	$(PYTHON) -m venv .venv
 
+# The smaller extras that each one includes.
+within-book := bench
+within-test := book $(within-book)
+within-dev := test $(within-test)
+
 .venv/installed-%: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --editable ".[$*]"
-	touch $@
+	touch $@ $(addprefix .venv/installed-,$(within-$*))
