@@ -8,11 +8,11 @@ from numpy.typing import ArrayLike
 
 from wdebook.accuracy import on_grid
 from wdebook.densities import GaussianMixture
-from wdelib.basis import get_basis, phi
+from wdelib.basis import STEP, get_basis, phi
 from wdelib.checks import whole_number
 from wdelib.filterbank import analyse
-from wdelib.lanes import add_product, load, splat, store
-from wdelib.projection import Block, project
+from wdelib.lanes import add_product, load, splat, store, subtract
+from wdelib.projection import Block
 from wdelib.runtime import Floats, Ints, kernel
 from wdelib.weights import ball_weights
 
@@ -26,7 +26,6 @@ GRID_SIZE = 256
 _FINEST_J = 6
 # Grid columns done at once: enough independent sums to keep the processor's multipliers busy.
 _STRIP = 32
-_UNIT_SQUARE = [(0.0, 1.0)] * 2
 
 
 class _Fixed(NamedTuple):
@@ -41,7 +40,7 @@ class _Fixed(NamedTuple):
     bands: Floats  # and the values from that row on
     gram: Floats  # P·Pᵀ, where P = Hᵀ·B takes the finest coefficients to this level's grid values
     cross: Floats  # 2·P·f·Pᵀ
-    strips: Floats  # the true density f on the grid, by (strip, row, column in the strip)
+    f: Floats  # the true density on the grid, by (strip, row, column in the strip)
     energy: float  # Σ f²
 
 
@@ -84,15 +83,12 @@ def ise_by_level(
     weights, _ = ball_weights(u, k)
     if not weights.any():
         raise ValueError("Every point is tied with others, so every weight in (2.6) is zero.")
-    root = project(u, weights, basis, J + 1, _UNIT_SQUARE).values
-    weights[:] = 1 / len(weights)
-    classical = project(u, weights, basis, J + 1, _UNIT_SQUARE).values
 
     fixed = _prepare(density, J, wavelet)
+    root, classical = _project_both(u, weights, basis.table, basis.width, J + 1, fixed.H.shape[1])
     errors, alphas = np.empty((J + 2, 2)), fixed.H @ root @ fixed.H.mT
     for j, alpha in enumerate(alphas):
-        half, scale = alpha @ fixed.B[j], 1 / np.vdot(alpha, alpha)
-        errors[j, 0] = _squared_error(fixed.starts[j], fixed.bands[j], half, scale, fixed.strips)
+        errors[j, 0] = _squared_error(alpha, fixed.B[j], fixed.starts[j], fixed.bands[j], fixed.f)
     # The classical estimate is linear in its coefficients, so its error needs no grid.
     quadratic = fixed.gram @ classical @ fixed.gram - fixed.cross
     errors[:, 1] = quadratic.reshape(J + 2, -1) @ classical.ravel() + fixed.energy
@@ -100,22 +96,62 @@ def ise_by_level(
 
 
 @kernel
-def _squared_error(starts: Ints, bands: Floats, half: Floats, scale: float, f: Floats) -> float:
-    """Return Σ (f − scale·g²)², where g[i] = Σ_s bands[i, s]·half[starts[i] + s].
+def _project_both(
+    u: Floats, weights: Floats, table: Floats, width: int, level: int, count: int
+) -> tuple[Floats, Floats]:
+    """Return what `wdelib.projection.project` gives for ``weights``, and for weights of 1/n.
+
+    The two share one look-up of φ. The points must lie in the unit square.
+    """
+    rows, padded = table.shape[0] - 1, table.shape[1]
+    scale, n, side = 2.0**level, u.shape[1], count + STEP  # a margin takes the vectors' overrun
+    root, classical = np.zeros((side, side)), np.zeros((side, side))
+    across, up = np.empty(padded), np.empty(padded)
+    for i in range(n):
+        corner = 0
+        for a in range(2):
+            t = u[a, i] * scale * rows
+            cell, row = divmod(np.uintp(t), np.uintp(rows))
+            corner, share = corner * side + np.intp(cell), splat(t - np.floor(t), STEP)
+            for s in range(0, padded, STEP):
+                below = load(table, np.intp(row) * padded + s, STEP)
+                above = load(table, np.intp(row) * padded + padded + s, STEP)
+                store(up if a else across, s, add_product(below, share, subtract(above, below)))
+        zero, weight = splat(0.0, STEP), splat(weights[i], STEP)
+        for s in range(0, padded, STEP):
+            plain = load(up, s, STEP)
+            weighted = add_product(zero, weight, plain)
+            for m in range(width):
+                at, factor = corner + m * side + s, splat(across[m], STEP)
+                store(root, at, add_product(load(root, at, STEP), factor, weighted))
+                store(classical, at, add_product(load(classical, at, STEP), factor, plain))
+    return root[:count, :count] * scale, classical[:count, :count] * (scale / n)
+
+
+@kernel
+def _squared_error(alpha: Floats, B: Floats, starts: Ints, bands: Floats, f: Floats) -> float:
+    """Return Σ (f − g²/‖α‖²)² over the grid, where g = Bᵀ·α·B.
 
     g is never stored: the grid is done in strips of columns, narrow enough to stay in registers.
     """
+    width, energy = bands.shape[1], 0.0
+    for value in alpha.flat:
+        energy += value * value
     # Loads that straddle two cache lines would take half as long again, so align the strip.
-    strip = np.empty(len(half) * _STRIP + 8)
+    strip = np.empty(len(alpha) * _STRIP + 8)
     strip = strip[8 - np.intp(strip.ctypes.data) // 8 % 8 :]
-    zero, minus_scale = splat(0.0, _STRIP), splat(-scale, _STRIP)
+    zero, minus_scale = splat(0.0, _STRIP), splat(-1 / energy, _STRIP)
     total = zero
     for column in range(0, GRID_SIZE, _STRIP):
-        for z in range(len(half)):
-            store(strip, z * _STRIP, load(half, z * GRID_SIZE + column, _STRIP))
+        for z in range(starts[-1] + width):
+            half = zero  # of α·B, from the translates that cover these columns
+            for s in range(starts[column], starts[column + _STRIP - 1] + width):
+                row = load(B, s * GRID_SIZE + column, _STRIP)
+                half = add_product(half, splat(alpha[z, s], _STRIP), row)
+            store(strip, z * _STRIP, half)
         for i in range(GRID_SIZE):
             g = zero
-            for s in range(bands.shape[1]):
+            for s in range(width):
                 row = load(strip, (starts[i] + s) * _STRIP, _STRIP)
                 g = add_product(g, splat(bands[i, s], _STRIP), row)
             truth = load(f, column * GRID_SIZE + i * _STRIP, _STRIP)
