@@ -112,7 +112,7 @@ def _project_both(
         for a in range(2):
             t = u[a, i] * scale * rows
             cell, row = divmod(np.uintp(t), np.uintp(rows))
-            corner, share = corner * side + np.intp(cell), splat(t - np.floor(t), STEP)
+            corner, share = corner * side + int(np.intp(cell)), splat(t - np.floor(t), STEP)
             for s in range(0, padded, STEP):
                 below = load(table, np.intp(row) * padded + s, STEP)
                 above = load(table, np.intp(row) * padded + padded + s, STEP)
