@@ -101,7 +101,8 @@ def _project_both(
 ) -> tuple[Floats, Floats]:
     """Return what `wdelib.projection.project` gives for ``weights``, and for weights of 1/n.
 
-    The two share one look-up of φ. The points must lie in the unit square.
+    This repeats that function for points of the unit square, so that the two share one look-up
+    of φ. Calling it twice instead makes a replication about a quarter slower.
     """
     rows, padded = table.shape[0] - 1, table.shape[1]
     scale, n, side = 2.0**level, u.shape[1], count + STEP  # a margin takes the vectors' overrun
