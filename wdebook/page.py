@@ -16,6 +16,9 @@ __all__ = ["ClaimError", "building", "claim", "progress"]
 #: The Sphinx extension sets this variable, and the kernels that it starts inherit it.
 BUILD_VARIABLE = "WDEBOOK_BUILD"
 
+#: The colours of verdicts.
+PASSED, FAILED, NEUTRAL = "#009E73", "#D55E00", "#888888"
+
 
 class ClaimError(AssertionError):
     """A statement in the book is not borne out by the computation beside it."""
@@ -45,15 +48,19 @@ def claim(holds: ArrayLike, statement: str) -> None:
             f"holds must be one or more booleans; found {verdicts.size} of type {verdicts.dtype}."
         )
     if verdicts.all():
-        verdict, colour = "✓ Checked", "#009E73"
+        verdict("✓ Checked", statement, PASSED)
     elif building():
         raise ClaimError(f"{statement} ({(~verdicts).sum()} of {verdicts.size} checks failed)")
     else:
-        verdict, colour = "✗ Not so in this run", "#D55E00"
+        verdict("✗ Not so in this run", statement, FAILED)
+
+
+def verdict(heading: str, statement: str, colour: str) -> None:
+    """Show one line, with a bold heading and a coloured bar."""
     publish(
         f'<p class="wde-claim" style="border-left:4px solid {colour};padding:.3em .7em;'
-        f'margin:.3em 0"><strong>{verdict}:</strong> {with_maths(statement)}</p>',
-        f"{verdict}: {statement}",
+        f'margin:.3em 0"><strong>{heading}:</strong> {with_maths(statement)}</p>',
+        f"{heading}: {statement}",
     )
 
 
