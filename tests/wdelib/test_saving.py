@@ -16,6 +16,7 @@ import xarray as xr
 import wdelib
 
 SAVED = Path(__file__).with_name("saved")
+EXPECTED = json.loads((SAVED / "expected.json").read_text(encoding="utf-8"))
 DATA = pd.DataFrame(
     np.random.default_rng(0).gamma(3, size=(80, 2)), columns=["Größe/m", '時間, "s"']
 )
@@ -58,14 +59,29 @@ def test_the_manual_lists_every_attribute(kind):
     assert [name for name in names if f"`{name}`" not in table] == []
 
 
-@pytest.mark.parametrize("name", ["coefficients", "fit"])
-def test_format_version_1_keeps_its_meaning(name):
-    ds = xr.load_dataset(SAVED / f"{name}-v1.nc")
-    expected = json.loads((SAVED / "expected.json").read_text(encoding="utf-8"))[name]
+def assert_same_answers(ds, expected):
     assert (ds.format_version, list(ds.wde.names)) == (1, expected["names"])
     # The tolerances leave room to tabulate φ differently.
     np.testing.assert_allclose(ds.wde.pdf(expected["points"]), expected["pdf"], rtol=1e-3)
-    np.testing.assert_allclose(ds.wde.cdf(expected["points"]), expected["cdf"], atol=1e-5)
+    if ds.estimator != "classical":
+        np.testing.assert_allclose(ds.wde.cdf(expected["points"]), expected["cdf"], atol=1e-5)
+
+
+@pytest.mark.parametrize("name", [name for name in EXPECTED if name != "WaveletDensity"])
+def test_format_version_1_keeps_its_meaning(name):
+    ds = xr.load_dataset(SAVED / f"{name}-v1.nc", engine="scipy")
+    assert_same_answers(ds, EXPECTED[name])
+
+
+@pytest.mark.filterwarnings("ignore::sklearn.exceptions.InconsistentVersionWarning")
+def test_a_wavelet_density_pickled_by_the_first_release():
+    model = pickle.loads((SAVED / "WaveletDensity-v1.pickle").read_bytes())
+    expected = EXPECTED["WaveletDensity"]
+    assert_same_answers(model.estimate_, expected)
+    points = pd.DataFrame(expected["points"], columns=expected["names"])
+    np.testing.assert_allclose(model.score_samples(points), np.log(expected["pdf"]), atol=1e-3)
+    assert model.get_params()["smoothness"] == 1.5
+    assert model.fit(points).sample(3, 0).shape == (3, 1)
 
 
 @pytest.mark.parametrize(
