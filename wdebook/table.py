@@ -8,13 +8,14 @@ from numpy.typing import ArrayLike
 
 from wdebook.accuracy import on_grid
 from wdebook.densities import GaussianMixture
-from wdelib.basis import STEP, get_basis, phi
-from wdelib.checks import whole_number
-from wdelib.filterbank import analyse
-from wdelib.lanes import add_product, load, splat, store, subtract
-from wdelib.projection import Block
-from wdelib.runtime import Floats, Ints, kernel
-from wdelib.weights import ball_weights
+from wdelib.balls.weights import ball_weights
+from wdelib.machine.arrays import Floats, Ints
+from wdelib.machine.checks import whole_number
+from wdelib.machine.compilation import kernel
+from wdelib.machine.vectors import add_product, load, splat, store, subtract
+from wdelib.wavelets.basis import STEP, get_basis, phi
+from wdelib.wavelets.filterbank import analyse
+from wdelib.wavelets.projection import Block
 
 __all__ = ["ESTIMATORS", "ise_by_level"]
 
@@ -99,7 +100,7 @@ def ise_by_level(
 def _project_both(
     u: Floats, weights: Floats, table: Floats, width: int, level: int, count: int
 ) -> tuple[Floats, Floats]:
-    """Return what `wdelib.projection.project` gives for ``weights``, and for weights of 1/n.
+    """Return what the library's `project` gives for ``weights``, and for weights of 1/n.
 
     This repeats that function for points of the unit square, so that the two share one look-up
     of φ. Calling it twice instead makes a replication about a quarter slower.

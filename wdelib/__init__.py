@@ -8,12 +8,12 @@ Only the names listed here, and ``wdelib.sklearn``, are public.
 """
 
 from .accessor import Accessor
-from .automatic import fit
-from .basis import phi, psi
-from .estimator import coefficients, nn_volumes
-from .runtime import set_threads
-from .sample import DataWarning
-from .selection import cross_validate, select
+from .automatic.fitting import fit
+from .data.tables import DataWarning
+from .machine.threads import set_threads
+from .paper.estimator import coefficients, nn_volumes
+from .paper.selection import cross_validate, select
+from .wavelets.basis import phi, psi
 
 __all__ = [
     "Accessor",

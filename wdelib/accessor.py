@@ -7,12 +7,15 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from . import quadrature, queries, sampling, thresholding
-from .checks import whole_number
-from .density import at_points, at_product, grid_nodes, label_grid
-from .layout import Estimate, from_dataset, read_names
-from .runtime import Floats
-from .sample import read_corner, read_points
+from .data.boxes import read_corner
+from .data.points import read_points
+from .estimate.reading import read_names
+from .estimate.synthesis import Estimate, from_dataset
+from .machine.arrays import Floats
+from .machine.checks import whole_number
+from .paper import thresholding
+from .queries import draws, exact, quadrature
+from .queries.density import at_points, at_product, grid_nodes, label_grid
 
 
 @xr.register_dataset_accessor("wde")
@@ -34,7 +37,7 @@ class Accessor:
         self._ds = ds
 
     def _density(self, query: str) -> Estimate:
-        return queries.as_density(from_dataset(self._ds), query)
+        return exact.as_density(from_dataset(self._ds), query)
 
     def _at(self, points: Any) -> tuple[bool, Floats, Floats]:
         estimate = from_dataset(self._ds)
@@ -164,7 +167,7 @@ class Accessor:
         for name, (a,), (b,) in zip(density.names, low, high, strict=True):
             if a > b:
                 raise ValueError(f"lower is above upper for axis {name!r}: {a:g} > {b:g}.")
-        return float(queries.box_probabilities(density, low, high)[0])
+        return float(exact.box_probabilities(density, low, high)[0])
 
     def cdf(self, points: Any) -> Floats:
         """Return the probability that every coordinate is at most the point's.
@@ -180,7 +183,7 @@ class Accessor:
         """
         density = self._density("cdf")
         x = read_points(points, density.names)
-        return queries.box_probabilities(density, np.full_like(x, -np.inf), x)
+        return exact.box_probabilities(density, np.full_like(x, -np.inf), x)
 
     def quantile(self, p: ArrayLike) -> Floats:
         """Invert `cdf`, for a one-dimensional estimate.
@@ -200,9 +203,7 @@ class Accessor:
                 f"Quantiles need one axis, and this estimate has {list(density.names)}. "
                 "Fit the one column, or use hdr."
             )
-        return density.axes[0].from_unit(
-            queries.Line(density).quantile(queries.read_probabilities(p))
-        )
+        return density.axes[0].from_unit(exact.Line(density).quantile(exact.read_probabilities(p)))
 
     def sample(self, n: int, rng: int | np.random.Generator | None = None) -> Floats:
         """Draw independent points from the density, exactly.
@@ -220,7 +221,7 @@ class Accessor:
             Columns are in the order of `names`.
         """
         n = whole_number(n, "n", 0)
-        return sampling.draw(self._density("sample"), n, np.random.default_rng(rng))
+        return draws.draw(self._density("sample"), n, np.random.default_rng(rng))
 
     def marginal(
         self, names: str | Sequence[str], size: int | Sequence[int] = 256, extent: Any = None
@@ -239,9 +240,9 @@ class Accessor:
         DataArray
         """
         density = self._density("marginal")
-        kept = queries.find_axes(density, np.atleast_1d(np.array(names, dtype=object)))
+        kept = exact.find_axes(density, np.atleast_1d(np.array(names, dtype=object)))
         nodes = grid_nodes(density, kept, size, extent)
-        return label_grid(density, kept, nodes, queries.marginal(density, kept, nodes))
+        return label_grid(density, kept, nodes, exact.marginal(density, kept, nodes))
 
     def conditional(
         self, given: Mapping[str, float], size: int | Sequence[int] = 256, extent: Any = None
@@ -259,7 +260,7 @@ class Accessor:
         -------
         DataArray
         """
-        density = queries.condition(from_dataset(self._ds), given)
+        density = exact.condition(from_dataset(self._ds), given)
         every = range(len(density.names))
         nodes = grid_nodes(density, every, size, extent)
         return label_grid(density, every, nodes, at_product(density, nodes))
@@ -277,7 +278,7 @@ class Accessor:
         ndarray of shape (m,)
             The region where `pdf` is at least the level has probability p, by quadrature.
         """
-        return quadrature.density_levels(self._density("hdr"), queries.read_probabilities(p))
+        return quadrature.density_levels(self._density("hdr"), exact.read_probabilities(p))
 
     def hellinger(self, other: xr.Dataset) -> float:
         """Return the Hellinger distance to another estimate, √(1 − ∫√(f·g)), by quadrature.
@@ -338,7 +339,7 @@ class Accessor:
         -------
         Axes, or an array of Axes for a corner plot
         """
-        from . import plotting
+        from .queries import plotting
 
         style = plotting.Style(probabilities, color, label, cmap)
         return plotting.plot(self._ds, ax, kind, data, size, extent, style)

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import fit
-from .runtime import Floats
+from .machine.arrays import Floats
 
 try:
     from sklearn.base import BaseEstimator, DensityMixin

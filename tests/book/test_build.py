@@ -19,12 +19,12 @@ def test_a_false_claim_fails_the_build(small_book, build_book, tmp_path):
 def test_a_sound_page_builds_with_a_launch_button_and_no_progress(small_book, build_book, tmp_path):
     code = """\
 import time
-import wdelib.progress
+import wdelib.machine.progress
 from wdebook.page import claim
 from wdebook.simulation import simulate
 
-wdelib.progress._DELAY_SECONDS = -1
-list(wdelib.progress.progress(range(3), "slow"))
+wdelib.machine.progress._DELAY_SECONDS = -1
+list(wdelib.machine.progress.progress(range(3), "slow"))
 simulate(lambda rng: time.sleep(0.3) or 0, 5, executor="serial")
 claim(2 > 1, "Two is more.")"""
     book = small_book(tmp_path, index=f"# Page\n{cell(code)}\nIt is {{eval}}`f'{{6 * -7}}%'`.\n")

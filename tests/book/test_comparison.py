@@ -8,7 +8,7 @@ from wdebook.cases import GROUPS
 from wdebook.comparison import ESTIMATORS, errors, kernel_estimates
 from wdebook.tuning.search import IMPORTANCE, example, improve, log_errors
 from wdebook.tuning.shapes import RandomShape
-from wdelib.constants import CONSTANTS
+from wdelib.automatic.rules import CONSTANTS
 
 CASES = {name: case for group in GROUPS.values() for name, case in group.items()}
 

@@ -19,7 +19,7 @@ from wdebook.benchmark.results import Measurement, Row, count
 from wdebook.benchmark.timing import Job, race
 from wdebook.densities import MIXTURES
 from wdebook.table import ise_by_level
-from wdelib.runtime import Floats
+from wdelib.machine.arrays import Floats
 
 Rivals = tuple[Job, dict[str, Job]]
 Draw = Callable[[int, np.random.Generator], Floats]

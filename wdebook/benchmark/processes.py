@@ -16,7 +16,7 @@ import wdelib
 from wdebook.benchmark.results import Measurement, Row, count
 from wdebook.benchmark.timing import race, seconds
 from wdebook.densities import MIXTURES
-from wdelib.runtime import Floats
+from wdelib.machine.arrays import Floats
 
 _FIRST_FIT = "import wdelib, wdebook.datasets as d; wdelib.fit(d.old_faithful())"
 _WARM_UP_ROWS = 500

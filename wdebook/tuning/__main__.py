@@ -3,7 +3,7 @@
 import argparse
 
 from wdebook.tuning.search import IMPORTANCE, example, improve, log_errors
-from wdelib.constants import CONSTANTS
+from wdelib.automatic.rules import CONSTANTS
 
 #: How many random densities are used, by dimension.
 _COUNTS = {1: 210, 2: 70, 3: 48, 4: 30}

@@ -8,13 +8,13 @@ from wdebook.accuracy import grid_points
 from wdebook.exact import midpoints
 from wdebook.page import progress
 from wdebook.tuning.shapes import Plateau, RandomShape
-from wdelib.basis import get_basis
-from wdelib.constants import Constants, Rule
-from wdelib.lattice import Lattice
-from wdelib.observation import default_k, observe
-from wdelib.runtime import Floats
-from wdelib.shrinkage import Observed, denoise
-from wdelib.warping import warp_columns
+from wdelib.automatic.cells import Lattice
+from wdelib.automatic.observation import default_k, observe
+from wdelib.automatic.rules import Constants, Rule
+from wdelib.automatic.shrinkage import Observed, denoise
+from wdelib.automatic.warping import warp_columns
+from wdelib.machine.arrays import Floats
+from wdelib.wavelets.basis import get_basis
 
 #: The loss is the mean over samples of these multiples of the logarithms of four errors: squared,
 #: Hellinger, Kullback–Leibler, and that of the gradient of √f, which is what ripples show in.

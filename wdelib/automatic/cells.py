@@ -9,10 +9,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .bands import FAST_SIZES, Singles
-from .basis import Basis, get_basis
-from .projection import Block, project
-from .runtime import Floats
+from ..machine.arrays import Floats
+from ..wavelets.basis import Basis, get_basis
+from ..wavelets.projection import Block, project
+from .frame import FAST_SIZES, Singles
 
 #: The most cells in all, by dimension. They hold time to seconds and memory to a few hundred MB.
 MOST_CELLS = {1: 2**14, 2: 2**18, 3: 2**21, 4: 2**21, 5: 2**20}

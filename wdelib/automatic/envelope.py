@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from .lattice import Lattice
-from .runtime import Floats
+from ..machine.arrays import Floats
+from .cells import Lattice
 
 #: The envelope halves the density _ROOM·√n standard deviations beyond the outermost point. It is
 #: meant for a few dozen rows, and beyond _ENOUGH it would do nothing.

@@ -6,18 +6,19 @@ from typing import Any, Literal
 import numpy as np
 import xarray as xr
 
-from .basis import get_basis
-from .checks import one_of, real_number, whole_number
+from ..data.boxes import read_box, require_inside
+from ..data.tables import read_sample, require_spread
+from ..data.ties import untie
+from ..estimate.writing import to_dataset
+from ..machine.arrays import Floats, energy
+from ..machine.checks import one_of, real_number, whole_number
+from ..machine.progress import progress
+from ..wavelets.basis import get_basis
+from .cells import MOST_CELLS
 from .envelope import envelope
-from .lattice import MOST_CELLS
-from .layout import energy, to_dataset
 from .observation import default_k, observe
-from .progress import progress
-from .runtime import Floats
-from .sample import read_box, read_sample, require_inside, require_spread
 from .screening import check_columns, check_resolution, require_full_rank
 from .shrinkage import denoise
-from .ties import untie
 from .warping import warp_columns
 
 #: With fewer distinct rows than this, neighbours say nothing about the density.

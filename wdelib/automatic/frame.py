@@ -14,7 +14,7 @@ from itertools import combinations
 import numpy as np
 from numpy.typing import NDArray
 
-from .runtime import Floats
+from ..machine.arrays import Floats
 
 Singles = NDArray[np.float32]
 

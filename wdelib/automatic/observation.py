@@ -5,14 +5,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .bands import extents
-from .basis import Basis
-from .checks import check_memory
-from .lattice import Lattice, choose_shape
-from .layout import energy
-from .runtime import Floats
+from ..balls.weights import ball_weights
+from ..machine.arrays import Floats, energy
+from ..machine.checks import check_memory
+from ..wavelets.basis import Basis
+from .cells import Lattice, choose_shape
+from .frame import extents
 from .shrinkage import Observed
-from .weights import ball_weights
 
 #: Cells are this many times as wide as the small balls, by dimension. On the tuning densities,
 #: cells half as wide gain under 1%: finer detail cannot be told from noise.

@@ -5,10 +5,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .layout import energy
-from .runtime import Floats
-from .sample import DataWarning, Sample
-from .ties import find_layers
+from ..data.tables import DataWarning, Sample
+from ..data.ties import find_layers
+from ..machine.arrays import Floats, energy
 
 #: A column with at most this many distinct values, each repeated, is a category or a score.
 _FEW_VALUES = 10

@@ -13,9 +13,10 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import fft
 
-from .bands import Scale, Singles, fade, scales
-from .constants import CONSTANTS, Constants
-from .runtime import Floats, run, thread_count
+from ..machine.arrays import Floats
+from ..machine.threads import run, thread_count
+from .frame import Scale, Singles, fade, scales
+from .rules import CONSTANTS, Constants
 
 Spectrum = NDArray[np.complex64]
 

@@ -8,8 +8,10 @@ import math
 
 import numpy as np
 
-from .lanes import add_product, any_less, load, maximum, minimum, splat, store, subtract
-from .runtime import Floats, Ints, kernel, run, spans, thread_count
+from ..machine.arrays import Floats, Ints
+from ..machine.compilation import kernel
+from ..machine.threads import run, spans, thread_count
+from ..machine.vectors import add_product, any_less, load, maximum, minimum, splat, store, subtract
 
 LEAF = 16
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from ..machine.arrays import Floats
 from .neighbours import ball_volumes, nearest, root_weights, squared_radii
-from .runtime import Floats
 
 
 def require_neighbours(n: int, k: int) -> None:

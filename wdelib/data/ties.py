@@ -9,8 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from .neighbours import ball_volumes, squared_radii
-from .runtime import Floats, Ints
+from ..balls.neighbours import ball_volumes, squared_radii
+from ..machine.arrays import Floats, Ints
 
 #: A value is evenly spaced if the smaller of its two gaps is at least _EVEN of the larger. That
 #: holds for 38% of continuous values, and for nearly all rounded ones, in any units.

@@ -8,7 +8,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .runtime import Floats, kernel
+from ..machine.arrays import Floats
+from ..machine.compilation import kernel
 
 #: Beyond the sample, a warp's distance to the end of its range falls like 1/distance^TAIL_POWER.
 #: Four is the smallest whole power that leaves the estimate a variance and a skewness. Saved

@@ -1,4 +1,4 @@
-"""How the kernels run: compilation and threads.
+"""Running kernels on several threads.
 
 Kernels release the GIL and run on a pool that lives for one call. numba's own parallel layers
 are avoided because they can abort after a fork or when called from several threads.
@@ -10,29 +10,14 @@ from concurrent.futures import ThreadPoolExecutor
 from itertools import pairwise
 from typing import Any, TypeVar
 
-import numba
-import numpy as np
-from numpy.typing import NDArray
-
 from .checks import whole_number
 
-Floats = NDArray[np.float64]
-Ints = NDArray[np.integer[Any]]
 T = TypeVar("T")
 
 #: Starting a thread costs about as much as projecting this many points.
 _POINTS_PER_THREAD = 16_384
 
 _threads: int | None = None
-
-
-def kernel(function: Callable[..., T]) -> Callable[..., T]:
-    """Compile ``function`` on first use, and cache it if there is anywhere to write."""
-    options: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
-    try:
-        return numba.njit(cache=True, **options)(function)
-    except RuntimeError:
-        return numba.njit(**options)(function)
 
 
 def set_threads(n: int | None) -> int | None:

@@ -7,16 +7,17 @@ from typing import Any, Literal
 import numpy as np
 import xarray as xr
 
-from .axes import Affine
-from .basis import Basis, get_basis
-from .checks import one_of, whole_number
-from .layout import check_size, energy, to_dataset
-from .neighbours import ball_volumes, squared_radii
-from .projection import project
-from .runtime import Floats
-from .sample import DataWarning, read_box, read_sample, require_inside, require_spread
-from .ties import untie
-from .weights import ball_weights, require_neighbours
+from ..balls.neighbours import ball_volumes, squared_radii
+from ..balls.weights import ball_weights, require_neighbours
+from ..data.boxes import read_box, require_inside
+from ..data.tables import DataWarning, read_sample, require_spread
+from ..data.ties import untie
+from ..estimate.axes import Affine
+from ..estimate.writing import check_size, to_dataset
+from ..machine.arrays import Floats, energy
+from ..machine.checks import one_of, whole_number
+from ..wavelets.basis import Basis, get_basis
+from ..wavelets.projection import project
 
 Ties = Literal["warn", "keep", "spread"]
 

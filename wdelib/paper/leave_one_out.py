@@ -15,11 +15,13 @@ from typing import Any
 
 import numpy as np
 
-from .basis import Basis
-from .neighbours import ball_volumes, nearest, root_weights
-from .projection import Block
-from .runtime import Floats, Ints, kernel, run, spans, thread_count
-from .weights import ball_weights
+from ..balls.neighbours import ball_volumes, nearest, root_weights
+from ..balls.weights import ball_weights
+from ..machine.arrays import Floats, Ints
+from ..machine.compilation import kernel
+from ..machine.threads import run, spans, thread_count
+from ..wavelets.basis import Basis
+from ..wavelets.projection import Block
 
 
 @dataclass(frozen=True)

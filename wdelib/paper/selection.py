@@ -13,18 +13,18 @@ from typing import Any, Literal
 import numpy as np
 import xarray as xr
 
-from .axes import Affine
-from .basis import Basis, get_basis
-from .checks import check_memory, one_of, real_number, whole_number
+from ..data.ties import untie
+from ..estimate.axes import Affine
+from ..estimate.writing import check_size, to_dataset
+from ..machine.arrays import Floats
+from ..machine.checks import check_memory, one_of, real_number, whole_number
+from ..machine.progress import progress
+from ..wavelets.basis import Basis, get_basis
+from ..wavelets.filterbank import crop
+from ..wavelets.projection import Block, project
 from .estimator import Ties, report_ties, unit_sample
-from .filterbank import crop
-from .layout import check_size, to_dataset
 from .leave_one_out import Removals, bands, removals
-from .progress import progress
-from .projection import Block, project
-from .runtime import Floats
 from .thresholding import MODES, level_scale, threshold_details
-from .ties import untie
 
 Rule = Literal["level", "jackknife"]
 Mode = Literal["soft", "hard"]

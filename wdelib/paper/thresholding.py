@@ -5,9 +5,10 @@ import math
 import numpy as np
 import xarray as xr
 
-from .checks import one_of, real_number
-from .layout import energy, label, read_coefficients
-from .runtime import Floats
+from ..estimate.reading import read_coefficients
+from ..estimate.writing import label
+from ..machine.arrays import Floats, energy
+from ..machine.checks import one_of, real_number
 
 MODES = ("soft", "hard")
 

@@ -8,13 +8,14 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from .checks import check_memory, whole_number
-from .filterbank import on_grid
-from .gram import box_mass
-from .layout import Estimate, coordinates
-from .projection import evaluate
-from .runtime import Floats
-from .sample import read_box
+from ..data.boxes import read_box
+from ..estimate.synthesis import Estimate
+from ..estimate.writing import coordinates
+from ..machine.arrays import Floats
+from ..machine.checks import check_memory, whole_number
+from ..wavelets.filterbank import on_grid
+from ..wavelets.gram import box_mass
+from ..wavelets.projection import evaluate
 
 #: The default extent leaves out this much mass on each side of each axis. But it ends one width
 #: beyond the central 90%, or a heavy tail would shrink everything else to a dot.

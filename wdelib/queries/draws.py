@@ -8,10 +8,12 @@ and Liu (2022), Physical Review Letters 128, 220503.
 
 import numpy as np
 
-from .checks import check_memory
-from .layout import Estimate
-from .progress import progress
-from .runtime import Floats, Ints, kernel, run, thread_count
+from ..estimate.synthesis import Estimate
+from ..machine.arrays import Floats, Ints
+from ..machine.checks import check_memory
+from ..machine.compilation import kernel
+from ..machine.progress import progress
+from ..machine.threads import run, thread_count
 
 #: φ's envelope is a step function with this many steps per cell.
 _STEPS = 16

@@ -8,14 +8,15 @@ from typing import Any
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from .checks import real_number
+from ..estimate.synthesis import Estimate, wider
+from ..machine.arrays import Floats, energy
+from ..machine.checks import real_number
+from ..machine.progress import progress
+from ..machine.threads import spans
+from ..wavelets.filterbank import at_nodes, crop, overlap, synthesise
+from ..wavelets.gram import box_mass, cell_gram, restrict_all, whole_cell
+from ..wavelets.projection import Block
 from .density import energy_along, log_mass
-from .filterbank import at_nodes, crop, overlap, synthesise
-from .gram import box_mass, cell_gram, restrict_all, whole_cell
-from .layout import Estimate, energy, wider
-from .progress import progress
-from .projection import Block
-from .runtime import Floats, spans
 
 #: Intermediate arrays are cut into pieces of about this many numbers.
 _PIECE = 2**22

@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from .checks import check_memory, one_of, whole_number
+from ..data.points import read_points
+from ..estimate.synthesis import Estimate, from_dataset
+from ..machine.arrays import Floats
+from ..machine.checks import check_memory, one_of, whole_number
 from .density import at_points, at_product, grid_nodes
-from .layout import Estimate, from_dataset
+from .exact import as_density, box_probabilities, marginal, read_probabilities
 from .quadrature import density_levels
-from .queries import as_density, box_probabilities, marginal, read_probabilities
-from .runtime import Floats
-from .sample import read_points
 
 try:
     import matplotlib.pyplot as plt

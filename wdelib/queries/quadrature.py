@@ -5,10 +5,10 @@ from functools import reduce
 
 import numpy as np
 
+from ..estimate.synthesis import Estimate
+from ..machine.arrays import Floats
+from ..wavelets.filterbank import on_grid
 from .density import rough_cdf
-from .filterbank import on_grid
-from .layout import Estimate
-from .runtime import Floats
 
 #: Cells per axis of the midpoint rule, by dimension. Higher dimensions share _BUDGET cells.
 _CELLS, _BUDGET = {1: 2**16, 2: 640, 3: 144}, 2**23

@@ -8,7 +8,7 @@ import numpy as np
 import pywt
 from numpy.typing import ArrayLike
 
-from .runtime import Floats, Ints
+from ..machine.arrays import Floats, Ints
 
 #: The kernels work on this many neighbouring translates at once.
 STEP = 4

@@ -9,9 +9,10 @@ from itertools import product
 
 import numpy as np
 
+from ..machine.arrays import Floats, Ints
+from ..machine.compilation import kernel
 from .basis import Basis
 from .projection import Block, Window
-from .runtime import Floats, Ints, kernel
 
 
 @kernel

@@ -10,10 +10,10 @@ from functools import lru_cache
 
 import numpy as np
 
+from ..machine.arrays import Floats
 from .basis import Basis, get_basis, locate
 from .filterbank import crop
 from .projection import Block
-from .runtime import Floats
 
 
 @lru_cache(maxsize=4)

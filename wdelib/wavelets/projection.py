@@ -10,10 +10,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..machine.arrays import Floats, Ints
+from ..machine.checks import MAX_BYTES
+from ..machine.compilation import kernel
+from ..machine.threads import run, spans, thread_count
+from ..machine.vectors import add_product, load, splat, store, subtract
 from .basis import STEP, Basis
-from .checks import MAX_BYTES
-from .lanes import add_product, load, splat, store, subtract
-from .runtime import Floats, Ints, kernel, run, spans, thread_count
 
 #: A range of translates: the first, and how many, on each axis.
 Window = Sequence[tuple[int, int]]

@@ -13,7 +13,7 @@ import wdelib
 from wdebook.cases import GROUPS
 from wdebook.comparison import BANDWIDTHS, errors, kernel_estimates
 from wdebook.datasets import old_faithful
-from wdelib.bands import scales
+from wdelib.automatic.frame import scales
 
 pytestmark = pytest.mark.filterwarnings("error")
 

@@ -10,7 +10,7 @@ from hypothesis.extra.numpy import arrays
 from scipy.spatial.distance import cdist
 
 import wdelib
-from wdelib.neighbours import nearest
+from wdelib.balls.neighbours import nearest
 
 SHAPES = {
     "uniform": lambda rng, n, d: rng.random((n, d)),

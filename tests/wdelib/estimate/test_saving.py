@@ -53,7 +53,7 @@ def test_an_estimate_survives_netcdf_and_pickle(kind, tmp_path):
 
 @pytest.mark.parametrize("kind", ["paper", "selected", "fit"])
 def test_the_manual_lists_every_attribute(kind):
-    page = (Path(__file__).parents[2] / "chapters" / "api.md").read_text(encoding="utf-8")
+    page = (Path(__file__).parents[3] / "chapters" / "api.md").read_text(encoding="utf-8")
     table = page.partition("### Attributes")[2].partition("###")[0]
     names = [name for name in ESTIMATES[kind]().attrs if not name.endswith("_2")]
     assert [name for name in names if f"`{name}`" not in table] == []

@@ -13,7 +13,7 @@ import pytest
 from scipy.spatial import KDTree
 
 import wdelib
-from wdelib import progress
+from wdelib.machine import progress
 
 # Large enough for every kernel to use three threads.
 X = np.random.default_rng(0).standard_t(4, (50_000, 2))
@@ -67,7 +67,8 @@ def test_nowhere_to_write_the_cache(tmp_path):
     shutil.copytree(
         Path(wdelib.__file__).parent, copy, ignore=shutil.ignore_patterns("__pycache__")
     )
-    (blocked := copy / "__pycache__").touch()
+    for package in list(copy.rglob("__init__.py")):
+        (blocked := package.with_name("__pycache__")).touch()
     places = dict.fromkeys(["HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"], str(blocked))
     script = (
         "import sys, wdelib\n"
