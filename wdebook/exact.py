@@ -6,7 +6,7 @@ product of integrals over [0, 1], which quadrature gives to several more digits 
 
 import math
 from dataclasses import dataclass
-from functools import reduce
+from functools import cache, reduce
 from numbers import Integral
 
 import numpy as np
@@ -36,10 +36,10 @@ def midpoints(count: int, low: float = 0.0, high: float = 1.0) -> Floats:
 
 def translates(x: ArrayLike, j: int, wavelet: str) -> Floats:
     """Return φ_{j,z}(x), with a last axis for the z whose support meets (0, 1), in order."""
-    z = np.arange(1 - _width(wavelet), _cells(j))
-    if np.size(x) * z.size > _MAX_VALUES:
+    x, count = np.asarray(x, float), _cells(j) + _width(wavelet) - 1
+    if x.size * count > _MAX_VALUES:
         raise ValueError(f"These points and j={j} need more than {_MAX_VALUES:,} values.")
-    return 2 ** (j / 2) * wdelib.phi(2**j * np.asarray(x, float)[..., None] - z, wavelet)
+    return _basis(x.ravel(), j, wavelet).toarray().reshape(*x.shape, count)
 
 
 def expansion(alpha: ArrayLike, t: ArrayLike, j: float, wavelet: str) -> Floats:
@@ -48,19 +48,14 @@ def expansion(alpha: ArrayLike, t: ArrayLike, j: float, wavelet: str) -> Floats:
     ``alpha`` has one axis per dimension, along the z of :func:`translates`.
     """
     values, t = np.asarray(alpha, float), np.asarray(t, float)
-    cells, width = _cells(j), _width(wavelet)
-    count = cells + width - 1
+    count = _cells(j) + _width(wavelet) - 1
     if set(values.shape) != {count}:
         raise ValueError(f"alpha must have {count} values along each axis; found {values.shape}.")
-    if t.ndim != 1 or not np.isfinite(t).all():
-        raise ValueError("t must be a list of finite numbers.")
+    if t.ndim != 1:
+        raise ValueError(f"t must be a list of finite numbers; found shape {t.shape}.")
     if t.size**values.ndim > _MAX_VALUES:
         raise ValueError(f"The grid would pass the limit of {_MAX_VALUES:,} values.")
-    scaled = cells * t[:, None]
-    z = np.floor(scaled).astype(int) - np.arange(width)
-    heights = math.sqrt(cells) * wdelib.phi(scaled - z, wavelet) * ((z > -width) & (z < cells))
-    columns, starts = np.clip(z + width - 1, 0, count - 1), width * np.arange(t.size + 1)
-    basis = scipy.sparse.csr_array((heights.ravel(), columns.ravel(), starts), (t.size, count))
+    basis = _basis(t, j, wavelet)
     for _ in range(values.ndim):  # each pass turns the last axis of z into a first axis of t
         values = (basis @ values.reshape(-1, count).T).reshape(t.size, *values.shape[:-1])
     return values
@@ -124,8 +119,10 @@ class Wave:
         kept = np.empty(0)
         while (missing := n * self.d - kept.size) > 0:
             t, height = rng.random((2, int(1.02 * missing * top / self._mass) + 30))
-            wave = 1 + self.depth * np.cos(np.pi * self.turns * t)
-            kept = np.concatenate([kept, t[top * height < wave**2]])
+            # Single precision decides who is kept: it is several times faster, and the points
+            # themselves keep all their digits.
+            wave = 1 + self.depth * np.cos(np.pi * self.turns * t, dtype=np.float32)
+            kept = np.concatenate([kept, t.compress(top * height < wave**2)])
         return kept[: n * self.d].reshape(n, self.d)
 
     def coefficients(self, j: float, wavelet: str, q: int = 0) -> xr.DataArray:
@@ -223,6 +220,19 @@ class Wave:
         return np.array([pieces.trace(-z) for z in range(1 - width, cells)])
 
 
+def _basis(x: Floats, j: float, wavelet: str) -> scipy.sparse.csr_array:
+    """Return φ_{j,z}(x) by (x, z), evaluating only the few translates that cover each point."""
+    if not np.isfinite(x).all():
+        raise ValueError("The points must be finite numbers.")
+    cells, width = _cells(j), _width(wavelet)
+    count, scaled = cells + width - 1, cells * x[:, None]
+    z = np.floor(scaled).astype(int) - np.arange(width)
+    heights = math.sqrt(cells) * wdelib.phi(scaled - z, wavelet) * ((z > -width) & (z < cells))
+    columns, starts = np.clip(z + width - 1, 0, count - 1), width * np.arange(x.size + 1)
+    return scipy.sparse.csr_array((heights.ravel(), columns.ravel(), starts), (x.size, count))
+
+
+@cache
 def _width(wavelet: str) -> int:
     wdelib.phi(0.0, wavelet)  # refuses a wavelet that wdelib cannot use, and says why
     return int(pywt.Wavelet(wavelet).rec_len) - 1

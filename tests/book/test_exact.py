@@ -171,3 +171,12 @@ def test_volume_moments_match_a_simulation(x):
 def test_bad_input_is_refused_with_its_cause(call, message):
     with pytest.raises(ValueError, match=message):
         call()
+
+
+@pytest.mark.parametrize("wavelet", ["haar", "db3"])
+def test_translates_are_phi_at_every_shift_inside_and_outside_the_cube(wavelet):
+    x = np.random.default_rng(0).uniform(-2, 3, (20, 3))
+    z = np.arange(2 - pywt.Wavelet(wavelet).rec_len, 4)
+    naive = 2 * wdelib.phi(4 * x[..., None] - z, wavelet)
+    np.testing.assert_allclose(translates(x, 2, wavelet), naive, atol=1e-12)
+    assert translates(0.3, 2, wavelet).shape == z.shape
