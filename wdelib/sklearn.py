@@ -1,11 +1,15 @@
 """`wdelib.fit` as a scikit-learn estimator."""
 
+from collections.abc import Mapping
+from numbers import Real
 from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from . import fit
+from .data.columns import as_array, column_labels, distinct, is_table
+from .data.rows import match_weights
 from .machine.arrays import Floats
 
 try:
@@ -25,7 +29,7 @@ class WaveletDensity(DensityMixin, BaseEstimator):
     Parameters
     ----------
     bounds, smoothness, k, wavelet
-        As in `wdelib.fit`, whose limits apply, such as at most 5 features.
+        As in `wdelib.fit`, whose limits apply, such as at most 32 features.
 
     Attributes
     ----------
@@ -56,16 +60,21 @@ class WaveletDensity(DensityMixin, BaseEstimator):
         ----------
         X : array_like of shape (n_samples, n_features)
         y : ignored
-        sample_weight : array_like of shape (n_samples,), optional
-            As ``weights`` in `wdelib.fit`.
+        sample_weight : float or array_like of shape (n_samples,), optional
+            As ``weights`` in `wdelib.fit`, so a Series is matched to a DataFrame by its index.
+            One number is the weight of every row.
 
         Returns
         -------
         self
         """
-        data = validate_data(self, X, ensure_min_samples=2)
-        if hasattr(self, "feature_names_in_"):
-            data = dict(zip(self.feature_names_in_, data.T, strict=True))
+        data = self._validate(X, ensure_min_samples=2)
+        if sample_weight is not None:
+            same = isinstance(sample_weight, Real) or getattr(sample_weight, "ndim", None) == 0
+            weights = match_weights(sample_weight, X)
+            sample_weight = weights.repeat(len(data)) if same else weights
+        if names := self._axis_names(X):
+            data = dict(zip(names, data.T, strict=True))
         self.estimate_ = fit(
             data,
             bounds=self.bounds,
@@ -79,7 +88,7 @@ class WaveletDensity(DensityMixin, BaseEstimator):
     def score_samples(self, X: ArrayLike) -> Floats:
         """Return the log density at each row of ``X``."""
         check_is_fitted(self, "estimate_")
-        return self.estimate_.wde.logpdf(validate_data(self, X, reset=False))
+        return self.estimate_.wde.logpdf(self._validate(X, reset=False))
 
     def score(self, X: ArrayLike, y: Any = None) -> float:
         """Return the log-likelihood of ``X``: the sum of `score_samples`."""
@@ -101,3 +110,17 @@ class WaveletDensity(DensityMixin, BaseEstimator):
         if not isinstance(random_state, np.random.Generator):
             random_state = check_random_state(random_state).randint(2**63, dtype=np.int64)
         return self.estimate_.wde.sample(n_samples, random_state)
+
+    def _validate(self, X: Any, **options: Any) -> Any:
+        """Run scikit-learn's checks, which alone would read the numbers hidden under a mask."""
+        if isinstance(X, list | tuple | np.ndarray) and (masked := np.ma.count_masked(as_array(X))):
+            raise ValueError(f"X has {masked} masked values. Drop those rows.")
+        return validate_data(self, X, **options)
+
+    def _axis_names(self, X: Any) -> list[str]:
+        """Return the column names. Those that are not text count only if ``bounds`` uses them."""
+        if hasattr(self, "feature_names_in_"):
+            return list(self.feature_names_in_)
+        names = [str(label) for label in column_labels(X)] if is_table(X) else []
+        used = isinstance(self.bounds, Mapping) and any(str(key) in names for key in self.bounds)
+        return distinct(names, "X") if used else []

@@ -2,7 +2,9 @@
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 import pytest
+import xarray as xr
 from sklearn.exceptions import NotFittedError
 from sklearn.model_selection import GridSearchCV
 from sklearn.pipeline import make_pipeline
@@ -78,3 +80,42 @@ def test_grid_search_over_a_pipeline():
     assert np.isfinite(search.cv_results_["mean_test_score"]).all()
     assert search.best_params_ == {"waveletdensity__smoothness": 1}
     assert search.score_samples(X).shape == (len(X),)
+
+
+def test_masked_values_are_refused():
+    masked, model = np.ma.masked_greater(X, np.sort(X, axis=None)[-4]), WaveletDensity().fit(X)
+    for call in (WaveletDensity().fit, model.score_samples, model.score):
+        for data in (masked, list(masked)):
+            with pytest.raises(ValueError, match="X has 3 masked values"):
+                call(data)
+    with pytest.raises(ValueError, match="weights has 1 negative, missing"):
+        WaveletDensity().fit(X, sample_weight=np.ma.masked_equal(X[:, 0], X[0, 0]))
+    assert WaveletDensity().fit(np.ma.array(X)).score(X) == model.score(X)
+
+
+@pytest.mark.parametrize("weight", [2, 0.5, np.array(0.5)])
+def test_one_weight_for_every_row(weight):
+    expected = wdelib.fit(X, weights=np.full(len(X), weight)).wde.logpdf(X)
+    model = WaveletDensity().fit(X, sample_weight=weight)
+    np.testing.assert_array_equal(model.score_samples(X), expected)
+
+
+def test_a_series_of_weights_follows_its_rows():
+    frame, weights = pd.DataFrame(X), pd.Series(np.where(X[:, 0] > 3, 5.5, 1))
+    model = WaveletDensity().fit(frame, sample_weight=weights[::-1])
+    assert model.score(X) == WaveletDensity().fit(X, sample_weight=weights.to_numpy()).score(X)
+
+
+@pytest.mark.parametrize("name", [0, "x2"])
+def test_bounds_on_a_table_whose_columns_are_numbered(name):
+    frame = pd.DataFrame(X, columns=[1, 0])
+    model = WaveletDensity(bounds={name: (0, None)}).fit(frame)
+    expected = wdelib.fit(X, bounds=[None, (0, None)]).wde.logpdf(X)
+    np.testing.assert_array_equal(model.score_samples(frame), expected)
+
+
+@pytest.mark.parametrize(
+    "data", [pa.table({"a": X[:, 0], "b": X[:, 1]}), xr.DataArray(X, dims=("rows", "columns"))]
+)
+def test_other_containers(data):
+    assert WaveletDensity().fit(data).score(data) == WaveletDensity().fit(X).score(X)

@@ -6,8 +6,10 @@ from typing import Any
 import numpy as np
 
 from ..machine.arrays import Floats
-from .points import is_row, read_points
-from .tables import Sample, as_numbers, distinct
+from .columns import as_numbers, column_labels, distinct, is_table
+from .points import named_row, read_points
+from .rows import row_index
+from .tables import Sample
 
 
 def _by_name(given: Mapping[Any, Any], names: Sequence[str], what: str) -> list[Any]:
@@ -20,9 +22,9 @@ def _by_name(given: Mapping[Any, Any], names: Sequence[str], what: str) -> list[
 
 def read_corner(corner: Any, names: Sequence[str], what: str, default: float) -> Floats:
     """Return one corner of a box, with shape (d, 1) and ``default`` on its open sides."""
-    if isinstance(corner, Mapping) or is_row(corner):
-        corner = _by_name(dict(corner), names, what)
-    if np.ndim(corner) == 0:
+    if isinstance(corner := named_row(corner, names) or corner, Mapping):
+        corner = _by_name(corner, names, what)
+    if not isinstance(corner, list | tuple) and np.ndim(corner) == 0:
         corner = [corner] * len(names)
     if isinstance(corner, list | tuple):
         corner = [default if side is None else side for side in corner]
@@ -34,6 +36,10 @@ def read_corner(corner: Any, names: Sequence[str], what: str, default: float) ->
 
 def read_box(box: Any, names: Sequence[str], what: str, *, open_sides: bool = False) -> Floats:
     """Read (lo, hi), a pair per axis, or pairs by name, into shape (d, 2)."""
+    if is_table(box):
+        box = {label: box[label] for label in column_labels(box)}
+    elif row_index(box) is not None and box.ndim == 1 and any(map(np.ndim, box)):
+        box = named_row(box, names) or box
     d, sides = len(names), _by_name(box, names, what) if isinstance(box, Mapping) else box
     try:
         if len(sides) == 2 and not isinstance(box, Mapping) and not any(map(np.ndim, sides)):

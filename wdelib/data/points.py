@@ -6,13 +6,20 @@ from typing import Any
 import numpy as np
 
 from ..machine.arrays import Floats
-from .tables import count_by_column, is_table, split_columns, stack
+from .columns import as_array, distinct, is_table, split_columns
+from .rows import row_index, stack
+from .tables import count_by_column
 
 
-def is_row(points: Any) -> bool:
-    """Tell whether this is a Series that holds one point, with the names in its index."""
-    is_series = getattr(points, "ndim", None) == 1 and hasattr(points, "keys")
-    return is_series and any(isinstance(label, str) for label in points.keys())
+def named_row(point: Any, names: Sequence[str]) -> dict[str, Any] | None:
+    """Return a Series or DataArray that holds one value per axis name as a dict, or else None."""
+    if getattr(point, "ndim", None) != 1 or (index := row_index(point)) is None:
+        return None
+    if any(isinstance(label, str) for label in index) or (
+        len(index) == len(names) and set(map(str, index)) == set(names)
+    ):
+        return dict(zip(distinct(index, "the point"), point.to_numpy(), strict=True))
+    return None
 
 
 def read_points(
@@ -20,8 +27,8 @@ def read_points(
 ) -> Floats:
     """Return query points with shape (d, m). Tables with names are matched by name."""
     d = len(names)
-    if d > 1 and is_row(points):
-        points = points.to_dict()
+    if d > 1 and (row := named_row(points, names)):
+        points = row
     found, columns = split_columns(points, what)
     if found is not None and (is_table(points) or len(found) > 1):
         if absent := [name for name in names if name not in found]:
@@ -30,16 +37,14 @@ def read_points(
                 f"{list(names)}. Rename the columns, or pass an array to match by position."
             )
         columns = [columns[found.index(name)] for name in names]
-        if several := [column for column in columns if np.ndim(column)]:
-            columns = [c if np.ndim(c) else np.full(len(several[0]), c) for c in columns]
-    elif len(columns) == 1 < d == len(columns[0]) and np.ndim(points) == 1:
-        columns = list(np.asarray(columns[0])[:, None])
+    elif len(columns) == 1 < d == len(columns[0]) and as_array(points).ndim == 1:
+        columns = list(as_array(columns[0])[:, None])
     if len(columns) != d:
         raise ValueError(
             f"{what} has the wrong dimension: the estimate has {d} axes, {list(names)}, so the "
             f"shape must be (m, {d}); got {np.shape(points)}."
         )
-    x = stack(names, columns)
+    x = stack(names, columns, repeat_scalars=True)
     if (missing := np.isnan(x)).any():
         if omit:
             return x[:, ~missing.any(axis=0)]

@@ -8,10 +8,16 @@ import numpy as np
 MAX_BYTES = 2**30
 
 
+def _scalar(value: object) -> object:
+    """Unwrap an array with no axes, unless its one value is masked."""
+    if getattr(value, "ndim", None) == 0 and not np.ma.is_masked(value):
+        return np.asarray(value).item()
+    return value
+
+
 def whole_number(value: object, name: str, least: int) -> int:
     """Return ``value`` as an int, or say why the argument ``name`` cannot be it."""
-    if getattr(value, "ndim", None) == 0:
-        value = np.asarray(value).item()
+    value = _scalar(value)
     if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
         raise ValueError(f"{name} must be an integer of at least {least}; got {value!r}.")
     return int(value)
@@ -25,8 +31,7 @@ def one_of(value: object, name: str, choices: tuple[str, ...]) -> None:
 
 def real_number(value: object, name: str, least: float, most: float = np.inf) -> float:
     """Return ``value`` as a float, or say why the argument ``name`` cannot be it."""
-    if getattr(value, "ndim", None) == 0:
-        value = np.asarray(value).item()
+    value = _scalar(value)
     if isinstance(value, bool) or not isinstance(value, Real) or not least <= float(value) <= most:
         raise ValueError(f"{name} must be a number from {least:g} to {most:g}; got {value!r}.")
     return float(value)
