@@ -5,6 +5,8 @@ other on a phone, so their lettering stays legible.
 """
 
 import base64
+import contextlib
+import functools
 import html
 import io
 from pathlib import Path
@@ -17,6 +19,8 @@ from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.colors import LinearSegmentedColormap, Normalize, TwoSlopeNorm
 from matplotlib.figure import Figure
+from matplotlib.font_manager import FontProperties, findfont, fontManager, weight_dict
+from matplotlib.ft2font import FT2Font
 from matplotlib.image import AxesImage
 from matplotlib.layout_engine import TightLayoutEngine
 from matplotlib.lines import Line2D
@@ -223,6 +227,26 @@ def density(
 def ramp(count: int) -> list[Any]:
     """Return colours for an ordered family of curves, such as one for each ``k``."""
     return list(matplotlib.colormaps["viridis"](np.linspace(0, 0.85, count)))
+
+
+@functools.lru_cache(maxsize=64)
+def find_font(text: str) -> FontProperties | None:
+    """Return the book's font if it has every character of a text, or else the plainest that has."""
+    fonts = sorted(
+        # Last Resort claims every character, and draws each as a box.
+        (font for font in fontManager.ttflist if not font.name.startswith("Last Resort")),
+        key=lambda font: (
+            font.style != "normal",
+            abs(int(weight_dict.get(str(font.weight), font.weight)) - weight_dict["normal"]),
+            font.name,
+        ),
+    )
+    for file in [findfont(FontProperties()), *(font.fname for font in fonts)]:
+        with contextlib.suppress(OSError, RuntimeError):  # removed since matplotlib listed it
+            face = FT2Font(file)
+            if all(face.get_char_index(ord(letter)) for letter in text.replace("\n", "")):
+                return FontProperties(fname=file)
+    return None
 
 
 class Picture(NamedTuple):

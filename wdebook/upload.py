@@ -10,12 +10,13 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import xarray as xr
 from matplotlib.figure import Figure
 
 import wdelib
-from wdebook.figures import figure_html, panels, pictures_html, render
+from wdebook.figures import figure_html, find_font, panels, pictures_html, render
 from wdebook.page import building, publish
 from wdebook.tables.table import Table
 from wdebook.widgets import Control, explore
@@ -57,6 +58,19 @@ def _draw(estimate: xr.Dataset, data: pd.DataFrame) -> Any:
         return estimate.wde.plot(ax=panels(), data=data)
     axes = Figure(figsize=(6.5, 6.5), layout="constrained").subplots(d, d, sharex="col")
     return estimate.wde.plot(ax=axes, data=data)
+
+
+def _make_legible(drawing: Any, names: Sequence[str]) -> list[str]:
+    """Give each column's label a font that can draw it, or else a stand-in and a note."""
+    labels = [axis.label for ax in np.ravel(drawing) for axis in (ax.xaxis, ax.yaxis)]
+    notes = []
+    for number, name in enumerate(names, start=1):
+        font, stand_in = find_font(name), f"axis {number}"
+        if font is None:
+            notes.append(f"The figure calls {name} “{stand_in}”: no installed font can draw it.")
+        for label in [label for label in labels if label.get_text() == name]:
+            label.set(**{"text": stand_in} if font is None else {"fontproperties": font})
+    return notes
 
 
 class Form:
@@ -183,7 +197,9 @@ class Form:
             notes[0] += f": {len(data):,} rows of {', '.join(data.columns)}."
             notes += remarks
             estimate = wdelib.fit(data, smoothness=self.smoothness.value)
-            self.picture.value = pictures_html(render(_draw(estimate, data), dpi=128), _ALT)
+            drawing = _draw(estimate, data)
+            notes += _make_legible(drawing, list(data.columns))
+            self.picture.value = pictures_html(render(drawing, dpi=128), _ALT)
             self._estimate, self.save.disabled = estimate, False
 
     def _save(self, _: Any) -> None:
@@ -194,10 +210,14 @@ class Form:
         try:
             name = _write_new(stem, content)
             message = f"Saved beside this notebook as {name}."
+            remedy = "right-click it in Jupyter's file browser and choose Download"
         except OSError as error:
             name, message = f"{stem}.nc", f"Could not save beside this notebook: {error.strerror}."
+            remedy = "choose fewer columns, or run the notebook in a folder that can take it"
         link = ""
-        if len(content) <= _LARGEST_LINK_BYTES:
+        if len(content) > _LARGEST_LINK_BYTES:
+            message += f" At {len(content) / 1e6:.1f} MB it is too large for a link here: {remedy}."
+        else:
             address = "data:application/x-netcdf;base64," + base64.b64encode(content).decode()
             link = (
                 f' <a download="{html.escape(name)}" href="{address}" '

@@ -1,5 +1,6 @@
 import base64
 import datetime
+import errno
 
 import numpy as np
 import pandas as pd
@@ -8,7 +9,9 @@ import xarray as xr
 from bs4 import BeautifulSoup
 
 import wdelib
+from wdebook import upload
 from wdebook.datasets import old_faithful
+from wdebook.figures import render
 from wdebook.upload import MAX_UPLOAD_BYTES, Form
 
 NAMES = ["<b>mass</b>", r"$\cost$", "Größe"]
@@ -88,3 +91,28 @@ def test_warnings_from_the_fit_are_shown(form):
         wdelib.fit(marks)
     send(form, marks.to_csv(index=False))
     assert str(caught[0].message) in parse(form.report).text
+
+
+def test_a_name_gets_a_font_that_draws_it_or_else_one_note(form, monkeypatch):
+    # Of matplotlib's own fonts, STIX has the letter の and DejaVu has not. No font has U+0378.
+    names, drawn = ["の", "時間\u0378", "mass"], []
+    monkeypatch.setattr(upload, "render", lambda axes, dpi: drawn.append(axes) or render(axes))
+    send(form, DATA.set_axis(names, axis=1).to_csv(index=False))
+    form.columns.value = names
+    _, note = (line.text for line in parse(form.report).select("p"))
+    assert note == f"The figure calls {names[1]} “axis 2”: no installed font can draw it."
+    assert [ax.get_xlabel() for ax in drawn[-1][-1]] == ["の", "axis 2", "mass"]
+
+
+@pytest.mark.parametrize(("full", "remedy"), [(False, "file browser"), (True, "fewer columns")])
+def test_an_estimate_too_large_for_a_link_says_how_to_get_it(form, monkeypatch, full, remedy):
+    def refuse(stem, content):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    monkeypatch.setattr(upload, "_LARGEST_LINK_BYTES", 100)
+    if full:
+        monkeypatch.setattr(upload, "_write_new", refuse)
+    form.save.click()
+    saved = parse(form.saved)
+    assert saved.a is None and "too large for a link" in saved.text and remedy in saved.text
+    assert ("No space left" in saved.text) == full
