@@ -3,7 +3,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 
-.PHONY: book test lab notebooks bench lint test-install test-browser
+.PHONY: book test lab notebooks bench sweep tables simulated coverage lint test-install test-browser
 
 book: .venv/installed-book
 	rm -rf _build
@@ -24,12 +24,15 @@ notebooks: .venv/installed-book
 bench: .venv/installed-bench
 	$(BIN)/python -m wdebook.benchmark $(ARGS)
 
+sweep tables simulated coverage: .venv/installed-bench
+	$(BIN)/python -m wdebook.studies.$@ $(ARGS)
+
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-# Needs the package index: installs the project in new environments, and checks the Binder files.
+# Needs the package index, and Chromium or Chrome: installs the project as readers and Binder do.
 test-install: .venv/installed-dev
 	$(BIN)/pytest -m install $(ARGS)
 
