@@ -9,13 +9,14 @@ from numpy.typing import ArrayLike
 
 from .data.boxes import read_corner
 from .data.points import read_points
-from .estimate.reading import read_names
+from .estimate.reading import has_grid, read_mixtures, read_names, read_periods
 from .estimate.synthesis import Estimate, from_dataset
 from .machine.arrays import Floats
 from .machine.checks import whole_number
 from .paper import thresholding
 from .queries import draws, exact, quadrature
 from .queries.density import at_points, at_product, grid_nodes, label_grid
+from .queries.normals import Normals
 
 
 @xr.register_dataset_accessor("wde")
@@ -37,7 +38,24 @@ class Accessor:
         self._ds = ds
 
     def _density(self, query: str) -> Estimate:
+        if "mixture_1_weights" in self._ds.attrs:
+            raise NotImplementedError(f"{query} does not handle mixtures.")
         return exact.as_density(from_dataset(self._ds), query)
+
+    def _log_sum(self, points: Any) -> Floats:
+        x, attrs = read_points(points, self.names), self._ds.attrs
+        periods = read_periods(attrs, len(x))
+        for a, (low, high) in periods.items():
+            x[a] = low + (x[a] - low) % (high - low)
+        parts = [Normals(**vars(m), periods=periods) for m in read_mixtures(attrs, len(x))]
+        logs = [part.log_density(x) for part in parts]
+        if has_grid(self._ds):
+            values, log_factor = at_points(from_dataset(self._ds), x)
+            with np.errstate(divide="ignore"):
+                logs.append(
+                    np.log(values**2 * max(0, 1 - sum(p.share for p in parts))) + log_factor
+                )
+        return np.logaddexp.reduce(logs)
 
     def _at(self, points: Any) -> tuple[bool, Floats, Floats]:
         estimate = from_dataset(self._ds)
@@ -61,6 +79,8 @@ class Accessor:
         ndarray of shape (m,)
             In the data's units. Only a classical estimate can be negative.
         """
+        if "mixture_1_weights" in self._ds.attrs:
+            return np.exp(self._log_sum(points))
         squared, values, log_factor = self._at(points)
         return (values**2 if squared else values) * np.exp(log_factor)
 
@@ -78,6 +98,8 @@ class Accessor:
             −∞ where the density is zero, which for `fit` is only outside its bounds. Points
             where a classical estimate is negative raise an error.
         """
+        if "mixture_1_weights" in self._ds.attrs:
+            return self._log_sum(points)
         squared, values, log_factor = self._at(points)
         if not squared and (negative := np.count_nonzero(values < -1e-12)):
             raise ValueError(
@@ -129,6 +151,10 @@ class Accessor:
         estimate = from_dataset(self._ds)
         every = range(len(estimate.names))
         nodes = grid_nodes(estimate, every, size, extent)
+        if "mixture_1_weights" in self._ds.attrs:
+            mesh = np.stack(np.meshgrid(*nodes, indexing="ij"), axis=-1)
+            values = self.pdf(mesh.reshape(-1, len(nodes))).reshape(mesh.shape[:-1])
+            return label_grid(estimate, every, nodes, values)
         return label_grid(estimate, every, nodes, at_product(estimate, nodes, root))
 
     def threshold(self, C: float, mode: Literal["soft", "hard"] = "soft") -> xr.Dataset:

@@ -11,7 +11,7 @@ from ..wavelets.basis import Basis, get_basis
 from ..wavelets.filterbank import crop, synthesise
 from ..wavelets.projection import Block, Window
 from .axes import Affine, Axis, Warp
-from .reading import read_axis, read_coefficients, read_names
+from .reading import read_axes, read_coefficients, read_names
 
 #: Energy outside the domain's own translates, as a share of the total, that is rounding error.
 #: PyWavelets' sym filters are orthogonal to about 1e-11.
@@ -53,7 +53,7 @@ def from_dataset(ds: xr.Dataset) -> Estimate:
     """Rebuild ĝ at the finest level, (2.9), from the coefficients as they now stand."""
     names, (alpha, beta, first) = read_names(ds), read_coefficients(ds)
     basis, j0 = get_basis(ds.attrs["wavelet"]), int(ds.attrs["j0"])
-    axes = tuple(read_axis(ds.attrs, a + 1) for a in range(len(names)))
+    axes = read_axes(ds.attrs, len(names))
     frame = list(zip(first, alpha.shape, strict=True))
 
     def details(j: int, window: Window) -> list[Block]:

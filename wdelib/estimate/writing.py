@@ -1,6 +1,10 @@
-"""Writing coefficients into a Dataset, whose format the API page defines."""
+"""Writing an estimate into a Dataset, whose format the API page defines.
+
+Only α and β are variables, so arithmetic on a whole Dataset changes nothing else.
+"""
 
 import json
+import zlib
 from collections.abc import Mapping, Sequence
 from functools import lru_cache
 from typing import Any
@@ -16,8 +20,13 @@ from ..wavelets.basis import Basis
 from ..wavelets.filterbank import analyse, crop, overlap
 from ..wavelets.projection import Block
 from .axes import Axis, Warp
+from .mixture import Mixture, PointMass
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+MIXTURE_ARRAYS = ("weights", "means", "covariances")
+
+#: With the numbered attributes, these say what the coefficients mean.
+_DEFINING = ("names", "wavelet", "j0", "estimator")
 
 
 def check_size(basis: Basis, d: int, j0: int, J: int) -> None:
@@ -33,59 +42,108 @@ def check_size(basis: Basis, d: int, j0: int, J: int) -> None:
 
 
 def to_dataset(
-    finest: Block,
+    finest: Block | None,
     j0: int,
     basis: Basis,
     names: Sequence[str],
     axes: Sequence[Axis],
+    *,
+    mixtures: Sequence[Mixture] = (),
+    point_masses: Sequence[PointMass] = (),
+    periods: Mapping[int, tuple[float, float]] | None = None,
     **settings: Any,
 ) -> xr.Dataset:
-    """Run the filter bank from level J + 1 down to j0, and label the result."""
-    d, J = len(names), finest.level - 1
+    """Return the Dataset of a grid, whose maps are ``axes``, and of some mixtures.
+
+    The grid has the mass that the mixtures leave. ``finest`` is None if there is no grid.
+    """
+    attrs = {
+        "format_version": FORMAT_VERSION,
+        "names": json.dumps(list(names), ensure_ascii=False),
+        "wavelet": basis.name,
+        "j0": j0,
+        "J": (j0 if finest is None else finest.level) - 1,
+        **settings,
+        **_maps(axes),
+    }
+    for a, period in (periods or {}).items():
+        attrs[f"period_{a + 1}"] = np.array(period, float)
+    for a in sorted({mass.axis for mass in point_masses}):
+        attrs[f"point_masses_{a + 1}"] = np.ravel([m[1:] for m in point_masses if m.axis == a])
+    for m, mixture in enumerate(mixtures, 1):
+        fields = {key: np.ravel(getattr(mixture, key)) for key in MIXTURE_ARRAYS}
+        attrs |= {f"mixture_{m}_{key}": v for key, v in (fields | _maps(mixture.axes)).items()}
+    if finest is None:
+        return xr.Dataset(coords={"fingerprint": [_fingerprint(attrs)]}, attrs=_plain(attrs))
+    return label(*_decompose(finest, j0, basis), attrs)
+
+
+def _maps(axes: Sequence[Axis]) -> dict[str, Floats]:
+    """Return the attributes that hold the axes' maps."""
+    attrs: dict[str, Floats] = {}
+    for a, axis in enumerate(axes, 1):
+        if isinstance(axis, Warp):
+            attrs |= {f"box_{a}": np.array(axis.box), f"knots_{a}": axis.knots.ravel()}
+        else:
+            attrs[f"domain_{a}"] = np.array([axis.low, axis.high])
+    return attrs
+
+
+def _decompose(finest: Block, j0: int, basis: Basis) -> tuple[Floats, Floats, tuple[int, ...]]:
+    """Run the filter bank from level J + 1 down to j0. Return α, β and the first translates."""
     trend, levels = finest, []
     while trend.level > j0:
         trend, *details = analyse(trend, basis)
         levels.append(details)
     frame = levels[0][0] if levels else trend
     alpha = crop(trend, frame.window).values
-    beta = np.zeros((J - j0 + 1, *alpha.shape, 2**d - 1))
+    beta = np.zeros((len(levels), *alpha.shape, 2**alpha.ndim - 1))
     for row, details in zip(beta[::-1], levels, strict=True):
         source, target = overlap(details[0].window, frame.window)
         for q, detail in enumerate(details):
             row[(*target, q)] = detail.values[source]
-    attrs = {
-        "format_version": FORMAT_VERSION,
-        "names": json.dumps(list(names), ensure_ascii=False),
-        "wavelet": basis.name,
-        "j0": j0,
-        "J": J,
-        **settings,
-    }
-    for a, axis in enumerate(axes, 1):
-        if isinstance(axis, Warp):
-            attrs |= {f"box_{a}": np.array(axis.box), f"knots_{a}": axis.knots.ravel()}
-        else:
-            attrs[f"domain_{a}"] = np.array([axis.low, axis.high])
-    return label(alpha, beta, frame.first, attrs)
+    return alpha, beta, frame.first
+
+
+def _plain(attrs: dict[Any, Any]) -> dict[Any, Any]:
+    """Replace NumPy's strings, which h5netcdf cannot save."""
+    return {key: str(value) if isinstance(value, str) else value for key, value in attrs.items()}
+
+
+def _fingerprint(attrs: dict[Any, Any]) -> int:
+    """Return a checksum of the attributes that the density depends on.
+
+    xarray gives combined Datasets the attributes of the first, but the union of their indexes. So
+    an index that holds this number shows afterwards that different estimates were combined.
+    """
+    total = zlib.crc32(ascii([str(attrs[key]) for key in _DEFINING]).encode())
+    for key, value in attrs.items():
+        if str(key).startswith(("domain_", "box_", "knots_", "period_", "mixture_")):
+            total = zlib.crc32(np.asarray(value, float).tobytes(), total)
+    return total >> 1  # netCDF 3 has signed 32-bit integers
 
 
 def label(alpha: Floats, beta: Floats, first: Sequence[int], attrs: dict[Any, Any]) -> xr.Dataset:
     """Put the arrays in a Dataset, indexed by (j, z, q)."""
-    coords = _index(int(attrs["j0"]), tuple(first), beta.shape)
-    dims = tuple(coords)
+    attrs = _plain(attrs) | {"format_version": FORMAT_VERSION}
+    starts = {"j": int(attrs["j0"]), **{f"z{a}": z for a, z in enumerate(first, 1)}, "q": 1}
+    dims = tuple(starts)
+    ranges = [*zip(dims, starts.values(), beta.shape, strict=True)]
+    # netCDF4 rejects a file in which SciPy has written two empty variables, so an estimate
+    # without details has no labels for j.
+    ranges = [*ranges[len(beta) == 0 :], ("fingerprint", _fingerprint(attrs), 1)]
     # Without fastpath, xarray imports dask, if it is installed, to inspect these plain arrays.
     variables = {
         "alpha": xr.Variable(dims[1:-1], alpha, fastpath=True),
         "beta": xr.Variable(dims, beta, fastpath=True),
     }
-    return xr.Dataset(variables, coords, attrs)
+    return xr.Dataset(variables, _index(tuple(ranges)), attrs)
 
 
 @lru_cache(maxsize=64)
-def _index(j0: int, first: tuple[int, ...], shape: tuple[int, ...]) -> xr.Coordinates:
-    """Return the labels of a β of this shape. Estimates share them, so they are read-only."""
-    starts = {"j": j0, **{f"z{a}": z for a, z in enumerate(first, 1)}, "q": 1}
-    labels = {dim: starts[dim] + np.arange(size) for dim, size in zip(starts, shape, strict=True)}
+def _index(ranges: tuple[tuple[str, int, int], ...]) -> xr.Coordinates:
+    """Return labels that count up from a start. Estimates share them, so they are read-only."""
+    labels = {dim: start + np.arange(size) for dim, start, size in ranges}
     for values in labels.values():
         values.flags.writeable = False
     return coordinates(labels)

@@ -87,7 +87,7 @@ def test_a_wavelet_density_pickled_by_the_first_release():
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        (lambda ds: ds.assign_attrs(format_version=2), "format version 2.*Upgrade wdelib"),
+        (lambda ds: ds.assign_attrs(format_version=3), "format version 3.*Upgrade wdelib"),
         (lambda ds: ds.assign_attrs(format_version="one"), "not a wdelib estimate"),
         (lambda ds: xr.Dataset({"t": ("x", [1.0])}), "not a wdelib estimate: it lacks .*'alpha'"),
         (lambda ds: ds.drop_attrs(), "not a wdelib estimate: it lacks the attribute"),
