@@ -39,4 +39,5 @@ claim(2 > 1, "Two is more.")"""
     assert "✓ Checked" in page and "output stream" not in page and "output stderr" not in page
     assert "mybinder.org/v2/gh/owner/book/main?urlpath=lab/tree/chapters/index.md" in page
     download = nbformat.read(book / "_build/html/_sources/chapters/index.ipynb", 4)
-    assert download.cells[2].source == "It is −42%."
+    assert "git+https://github.com/owner/book@main" in download.cells[0].source
+    assert download.cells[3].source == "It is −42%."

@@ -30,7 +30,8 @@ def test_a_chapter_exports_as_plain_markdown(chapter):
             r"\{[\w:-]+\}`|(?:```|:::)\{.*|^:[\w-]+:.*|\]\([\w-]+\.md", prose, re.M
         )
         assert prose.count("**Solution**") == solutions * source.count("{solution-start}")
-    assert sum(c.source == "# Your answer" for c in cells) == source.count("{solution-start}")
+    without_stub = source.count("{solution-start}") - source.count("[your-turn]")
+    assert sum(cell.source == "# Your answer" for cell in cells) == without_stub
 
 
 def globals_read(scope):

@@ -2,7 +2,7 @@ import subprocess
 
 import pytest
 
-from wdebook.site.repository import find_repository
+from wdebook.site.repository import find_git_url, find_repository
 
 
 @pytest.fixture(autouse=True)
@@ -40,3 +40,18 @@ def test_no_repository_and_no_git_give_none(tmp_path, monkeypatch):
     assert find_repository(tmp_path) is None
     monkeypatch.setenv("PATH", str(tmp_path))
     assert find_repository(tmp_path) is None
+
+
+@pytest.mark.parametrize(
+    ("remote", "url"),
+    [
+        ("git@github.com:owner/book.git", "https://github.com/owner/book@course"),
+        ("https://user:se@cret@example.org/a/book.git", "https://example.org/a/book.git@course"),
+        ("file:///courses/book.git", "file:///courses/book.git@course"),
+        ("https://example.org/book.git?token=secret", None),
+        ("git@example.org:owner/book.git", None),
+        ("/home/me/book", None),
+    ],
+)
+def test_notebooks_install_from_an_address_that_readers_can_use(tmp_path, remote, url):
+    assert find_git_url(clone_of(tmp_path, remote)) == url
