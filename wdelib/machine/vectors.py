@@ -3,49 +3,54 @@
 The hot loops are 4 to 16 elements long, too short for the compiler to vectorise by itself.
 These intrinsics emit LLVM vector operations, which it lowers to whatever the processor has.
 Nothing is bounds-checked: ``load`` and ``store`` take a flat index into a contiguous array.
+
+The end of the file says the same in NumPy, for ``NUMBA_DISABLE_JIT=1``.
 """
 
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 from llvmlite import ir
 from numba import extending, types
 from numba.core import cgutils
 from numba.extending import models, register_model
 
+from .compilation import COMPILED
+
 # numba's annotations take no account of the first argument, which callers do not pass.
 intrinsic: Any = extending.intrinsic
 
 
-class Lanes(types.Type):
+class Vector(types.Type):
     """numba's type for a vector of ``width`` doubles."""
 
     def __init__(self, width: int) -> None:
         self.width = width
-        self.vector = ir.VectorType(ir.DoubleType(), width)
-        super().__init__(name=f"Lanes{width}")
+        self.llvm = ir.VectorType(ir.DoubleType(), width)
+        super().__init__(name=f"Vector{width}")
 
 
-@register_model(Lanes)
+@register_model(Vector)
 class _Model(models.PrimitiveModel):
-    def __init__(self, manager: Any, lanes: Lanes) -> None:
-        super().__init__(manager, lanes, lanes.vector)
+    def __init__(self, manager: Any, vector: Vector) -> None:
+        super().__init__(manager, vector, vector.llvm)
 
 
-def _pointer(context: Any, builder: Any, signature: Any, args: Any, lanes: Lanes) -> Any:
+def _pointer(context: Any, builder: Any, signature: Any, args: Any, vector: Vector) -> Any:
     data = context.make_array(signature.args[0])(context, builder, args[0]).data
-    return builder.bitcast(builder.gep(data, [args[1]]), lanes.vector.as_pointer())
+    return builder.bitcast(builder.gep(data, [args[1]]), vector.llvm.as_pointer())
 
 
 @intrinsic(prefer_literal=True)
 def load(_: Any, array: Any, index: Any, width: Any) -> Any:
     """Read ``width`` elements from ``index`` on."""
-    lanes = Lanes(width.literal_value)
+    vector = Vector(width.literal_value)
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return builder.load(_pointer(context, builder, signature, args, lanes), align=8)
+        return builder.load(_pointer(context, builder, signature, args, vector), align=8)
 
-    return lanes(array, types.intp, width), emit
+    return vector(array, types.intp, width), emit
 
 
 @intrinsic
@@ -61,13 +66,13 @@ def store(_: Any, array: Any, index: Any, value: Any) -> Any:
 @intrinsic(prefer_literal=True)
 def splat(_: Any, value: Any, width: Any) -> Any:
     """Repeat a number in every lane."""
-    lanes = Lanes(width.literal_value)
+    vector = Vector(width.literal_value)
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        one = builder.insert_element(lanes.vector(None), args[0], ir.IntType(32)(0))
-        return builder.shuffle_vector(one, one, ir.VectorType(ir.IntType(32), lanes.width)(None))
+        one = builder.insert_element(vector.llvm(None), args[0], ir.IntType(32)(0))
+        return builder.shuffle_vector(one, one, ir.VectorType(ir.IntType(32), vector.width)(None))
 
-    return lanes(types.float64, width), emit
+    return vector(types.float64, width), emit
 
 
 @intrinsic
@@ -86,7 +91,7 @@ def add_product(_: Any, total: Any, a: Any, b: Any) -> Any:
     """Return ``total + a * b``, fused where the processor can."""
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        shape = ir.FunctionType(a.vector, [a.vector] * 3)
+        shape = ir.FunctionType(a.llvm, [a.llvm] * 3)
         fused = cgutils.get_or_insert_function(builder.module, shape, f"llvm.fmuladd.v{a.width}f64")
         return builder.call(fused, [args[1], args[2], args[0]])
 
@@ -103,3 +108,21 @@ def _lanewise(operation: Callable[[Any, Any, Any], Any]) -> Any:
 subtract = _lanewise(lambda builder, a, b: builder.fsub(a, b))
 minimum = _lanewise(lambda builder, a, b: builder.select(builder.fcmp_ordered("<", a, b), a, b))
 maximum = _lanewise(lambda builder, a, b: builder.select(builder.fcmp_ordered(">", a, b), a, b))
+
+if not COMPILED:
+    subtract, minimum, maximum = np.subtract, np.minimum, np.maximum
+
+    def load(array: Any, index: int, width: int) -> Any:
+        return array.reshape(-1)[index : index + width].copy()
+
+    def store(array: Any, index: int, value: Any) -> None:
+        array.reshape(-1)[index : index + len(value)] = value
+
+    def splat(value: float, width: int) -> Any:
+        return np.full(width, value, float)
+
+    def any_less(a: Any, b: Any) -> Any:
+        return (a < b).any()
+
+    def add_product(total: Any, a: Any, b: Any) -> Any:
+        return total + a * b

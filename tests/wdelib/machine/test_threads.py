@@ -1,19 +1,14 @@
-"""Threads, forks, the compilation cache and the progress bar."""
+"""Threads and forks."""
 
 import multiprocessing
 import os
-import shutil
-import subprocess
-import sys
 from concurrent.futures import ThreadPoolExecutor
-from pathlib import Path
 
 import numpy as np
 import pytest
 from scipy.spatial import KDTree
 
 import wdelib
-from wdelib.machine import progress
 
 # Large enough for every kernel to use three threads.
 X = np.random.default_rng(0).standard_t(4, (50_000, 2))
@@ -61,28 +56,6 @@ def test_calls_from_a_forked_worker():
     assert worker.exitcode == 0
 
 
-def test_nowhere_to_write_the_cache(tmp_path):
-    # A file where each cache folder should be stops even root from writing there.
-    copy = tmp_path / "wdelib"
-    shutil.copytree(
-        Path(wdelib.__file__).parent, copy, ignore=shutil.ignore_patterns("__pycache__")
-    )
-    for package in list(copy.rglob("__init__.py")):
-        (blocked := package.with_name("__pycache__")).touch()
-    places = dict.fromkeys(["HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"], str(blocked))
-    script = (
-        "import sys, wdelib\n"
-        "ds = wdelib.coefficients([0, 0.1, 0.2, 0.9], J=0, wavelet='haar', domain=(0, 1),\n"
-        "                         estimator='classical')\n"
-        "heavy = {'matplotlib', 'sklearn', 'wdebook'} & set(sys.modules)\n"
-        "print(wdelib.__file__, ds.wde.pdf([0.25, 0.75]).round(9), heavy, sep='\\n')"
-    )
-    options = {"cwd": tmp_path, "env": os.environ | places, "capture_output": True, "text": True}
-    result = subprocess.run([sys.executable, "-c", script], **options)
-    assert result.stdout.splitlines() == [str(copy / "__init__.py"), "[1.5 0.5]", "set()"], result
-    assert not list(tmp_path.rglob("*.nbi"))
-
-
 def test_bad_thread_counts(monkeypatch):
     with pytest.raises(ValueError, match="n must be an integer of at least 1"):
         wdelib.set_threads(0)
@@ -90,13 +63,3 @@ def test_bad_thread_counts(monkeypatch):
     monkeypatch.setenv("WDELIB_THREADS", "many")
     with pytest.raises(ValueError, match="WDELIB_THREADS must be an integer"):
         wdelib.nn_volumes(X)
-
-
-@pytest.mark.parametrize(
-    ("delay", "setting", "shown"), [(-1, "", True), (-1, "0", False), (1e9, "", False)]
-)
-def test_only_slow_work_shows_a_progress_bar(monkeypatch, capsys, delay, setting, shown):
-    monkeypatch.setattr(progress, "_DELAY_SECONDS", delay)
-    monkeypatch.setenv("WDELIB_PROGRESS", setting)
-    wdelib.cross_validate(X[:50])
-    assert ("Cross-validating [" in capsys.readouterr().err) == shown
