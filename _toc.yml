@@ -10,6 +10,7 @@ parts:
       - file: chapters/comparison
   - caption: The idea
     chapters:
+      - file: chapters/primer
       - file: chapters/wavelets
       - file: chapters/negative
       - file: chapters/balls
