@@ -96,6 +96,6 @@ def _prepare(density: GaussianMixture, J: int, wavelet: str) -> _Fixed:
     f = on_grid(density, GRID_SIZE).to_numpy()
     levels = level_matrices(J, wavelet, np.linspace(0, 1, GRID_SIZE))
     P = np.array([H.T @ B for H, B in levels])
-    levels = [(H, B.astype(_SINGLE)) for H, B in levels]
+    single: list[tuple[Floats, Floats]] = [(H, B.astype(_SINGLE)) for H, B in levels]
     strips = f.astype(_SINGLE).reshape(_STRIPS, -1, GRID_SIZE)
-    return _Fixed(levels, P @ P.mT, 2 * P @ f @ P.mT, strips, np.vdot(f, f))
+    return _Fixed(single, P @ P.mT, 2 * P @ f @ P.mT, strips, np.vdot(f, f))

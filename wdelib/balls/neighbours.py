@@ -286,10 +286,3 @@ def ball_volumes(squared: Floats, d: int) -> Floats:
     squared **= d / 2
     squared *= math.exp(d / 2 * math.log(math.pi) - math.lgamma(d / 2 + 1))
     return squared
-
-
-def root_weights(volumes: Floats, k: int, n: int) -> Floats:
-    """Turn volumes into the weights of (2.6), Γ(k)/Γ(k + ½)·√(V/n), in place."""
-    np.sqrt(volumes, out=volumes)
-    volumes *= math.exp(math.lgamma(k) - math.lgamma(k + 0.5)) / math.sqrt(n)
-    return volumes

@@ -151,8 +151,10 @@ def coefficients(
     else:
         weights, _ = ball_weights(u, k, masses)
         report_ties(weights, ties)
+    # (2.6) at level J + 1 is the whole estimate, by (2.9).
     finest = project(u, weights, basis, J + 1, cube)
     if normalize := bool(normalize) and estimator == "sqrt":
-        finest.values[...] /= math.sqrt(energy(finest.values))
+        finest.values[...] /= math.sqrt(energy(finest.values))  # (2.10)
     settings = {"estimator": estimator, "n": n, "k": k, "normalize": int(normalize), "ties": ties}
+    # The dilation equation takes it down to (2.6) at level j0, and (2.7).
     return to_dataset(finest, j0, basis, names, axes, **settings)

@@ -15,8 +15,8 @@ from typing import Any
 
 import numpy as np
 
-from ..balls.neighbours import ball_volumes, nearest, root_weights
-from ..balls.weights import ball_weights
+from ..balls.neighbours import ball_volumes, nearest
+from ..balls.weights import ball_weights, root_weights
 from ..machine.arrays import Floats, Ints
 from ..machine.compilation import kernel
 from ..machine.threads import run, spans, thread_count
@@ -132,7 +132,7 @@ def _add_effects(
                 norms[i, c] += new * new - old * old
 
 
-class Band:
+class Subband:
     """The basis functions of one level j and one q, at the sample. q = 0 stands for φ.
 
     ``beta`` holds the coefficients, and ``sigma`` their jackknife standard errors.
@@ -162,7 +162,7 @@ class Band:
         return own, work, np.full(self._cells, np.nan), np.empty(self._cells, np.intp)
 
     def add_to(self, values: Floats, norms: Floats, scale: Any, C: Floats, soft: bool) -> None:
-        """Add the band, thresholded at C·scale, to ĝ⁽⁻ⁱ⁾(X_i) and ‖ĝ⁽⁻ⁱ⁾‖², indexed by (i, C)."""
+        """Add the subband, thresholded at C·scale, to ĝ⁽⁻ⁱ⁾(X_i) and ‖ĝ⁽⁻ⁱ⁾‖², by (i, C)."""
         beta, scale = self.beta.values.ravel(), np.full(self.beta.values.shape, scale).ravel()
         norms += [np.sum((abs(beta) - soft * c * scale)[abs(beta) > c * scale] ** 2) for c in C]
         rule = beta, scale, C, float(soft)
@@ -187,7 +187,7 @@ def _level_rows(t: Floats, basis: Basis) -> tuple[Ints, Floats]:
     return cell - width + 1, rows
 
 
-def bands(u: Floats, change: Removals, basis: Basis, j: int, trend: bool) -> Iterator[Band]:
+def subbands(u: Floats, change: Removals, basis: Basis, j: int, trend: bool) -> Iterator[Subband]:
     """Yield the trend at level j, or else the details for q = 1, …, 2^d − 1."""
     d, first, size = len(u), 1 - basis.width, 2**j + basis.width
     starts, rows = _level_rows(u * 2**j, basis)
@@ -199,4 +199,4 @@ def bands(u: Floats, change: Removals, basis: Basis, j: int, trend: bool) -> Ite
     )
     every = list(product((0, 1), repeat=d))
     for kinds in every[:1] if trend else every[1:]:
-        yield Band(change, j, first, size, (rows, np.array(kinds), corners, offsets))
+        yield Subband(change, j, first, size, (rows, np.array(kinds), corners, offsets))

@@ -7,7 +7,6 @@ arXiv:2204.13854.
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
-from itertools import chain
 from typing import Any, Literal
 
 import numpy as np
@@ -23,7 +22,7 @@ from ..wavelets.basis import Basis, get_basis
 from ..wavelets.filterbank import crop
 from ..wavelets.projection import Block, project
 from .estimator import Ties, report_ties, unit_sample
-from .leave_one_out import Removals, bands, removals
+from .leave_one_out import Removals, removals, subbands
 from .thresholding import MODES, level_scale, threshold_details
 
 Rule = Literal["level", "jackknife"]
@@ -90,22 +89,22 @@ def _prepare(data: Any, J: Any, C: Any, domain: Any, **settings: Any) -> _Search
 
 
 def _criterion(search: _Search) -> tuple[xr.DataArray, list[Block]]:
-    """Return the criterion, and for the jackknife rule each band's standard errors."""
+    """Return the criterion, and for the jackknife rule each subband's standard errors."""
     u, change, C, settings = search.u, search.change, search.C, search.settings
     j0, per_level, jackknife = settings["j0"], 2 ** len(u) - 1, settings["rule"] == "jackknife"
     values, norms = np.zeros((2, u.shape[1], C.size))
     levels = range(j0 - 1, search.J[-1] + 1)
-    todo = chain.from_iterable(bands(u, change, search.basis, max(j, j0), j < j0) for j in levels)
+    todo = (part for j in levels for part in subbands(u, change, search.basis, max(j, j0), j < j0))
     scores, sigmas = {}, []
     for done in progress(range(1 + per_level * (len(levels) - 1)), "Cross-validating"):
-        band = next(todo)
-        j, scale = band.beta.level if done else j0 - 1, np.zeros(())
+        subband = next(todo)
+        j, scale = subband.beta.level if done else j0 - 1, np.zeros(())
         if done and jackknife:
-            sigmas.append(band.sigma)
-            scale = band.sigma.values
+            sigmas.append(subband.sigma)
+            scale = subband.sigma.values
         elif done:
             scale += level_scale(j, j0, settings["n"])
-        band.add_to(values, norms, scale, C, settings["mode"] == "soft")
+        subband.add_to(values, norms, scale, C, settings["mode"] == "soft")
         if done % per_level == 0 and j in search.J:
             # An estimate with nothing left but rounding error says nothing of the point.
             roots = np.sqrt(np.where(norms > 1e-12 * norms.max(), norms, np.inf))

@@ -66,7 +66,11 @@ def _interleaved(d: int) -> Iterator[tuple[slice, ...]]:
 
 
 def analyse(block: Block, basis: Basis) -> list[Block]:
-    """Apply the dilation equation: return α one level down, then β for q = 1, …, 2^d − 1."""
+    """Apply the dilation equation: return α one level down, then β for q = 1, …, 2^d − 1.
+
+    This is (1.2) read from left to right. From (2.6) at one level it gives (2.6) and (2.7) at the
+    next, as section 6 of the paper shows.
+    """
     array, filters, firsts = block.values, np.array([basis.low, basis.high]), []
     for axis, (first, size) in enumerate(block.window):
         lowest, highest = -((basis.width - first) // 2), (first + size - 1) // 2
@@ -77,7 +81,10 @@ def analyse(block: Block, basis: Basis) -> list[Block]:
 
 
 def synthesise(parts: Sequence[Block], basis: Basis, window: Window) -> Block:
-    """Invert `analyse`, for the translates in ``window``. A trend alone has zero details."""
+    """Invert `analyse`, for the translates in ``window``. A trend alone has zero details.
+
+    Repeated from level j0 upwards, this turns (2.8) into (2.9).
+    """
     trend, half = parts[0], basis.low.size // 2
     array, filters = trend.values, np.array([basis.low, basis.high][: len(parts)])
     if len(parts) > 1:

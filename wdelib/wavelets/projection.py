@@ -143,7 +143,7 @@ def project(
 ) -> Block:
     """Return Σᵢ weights[i]·φ_{level,z}(u[:, i]) for every z that touches ``box``.
 
-    The points, of shape (d, n), must lie in the box.
+    With the balls' weights this is (2.6). The points, of shape (d, n), must lie in the box.
     """
     d, n = u.shape
     window = [basis.translates(*side, level) for side in box]
@@ -165,7 +165,7 @@ def project(
 
 
 def evaluate(block: Block, basis: Basis, u: Floats) -> Floats:
-    """Return the block's function at the points ``u``, of shape (d, m)."""
+    """Return the block's function, the sum (2.9), at the points ``u``, of shape (d, m)."""
     d, m = u.shape
     shape, first, reach = np.array(block.values.shape), np.array(block.first), basis.width - 1
     out, scale = np.zeros(m), 2.0**block.level
