@@ -32,6 +32,9 @@ parts:
       - file: chapters/fourier
       - file: chapters/three-d
       - file: chapters/selection
+  - caption: Past the paper
+    chapters:
+      - file: chapters/boundary
   - caption: Reference
     chapters:
       - file: chapters/results
