@@ -101,6 +101,9 @@ class Form:
             "decimal": labelled(
                 w.Dropdown, "decimal", options=[*detect, ("1.5", "."), ("1,5", ",")]
             ),
+            "dayfirst": labelled(
+                w.Dropdown, "dayfirst", options=[*detect, ("31/01", True), ("01/31", False)]
+            ),
             "header": text("header", "its line number, or 0 for none"),
             "encoding": text("encoding", "such as cp1250"),
             "missing": text("missing", "such as -999; lost"),
@@ -181,6 +184,7 @@ class Form:
             self._content,
             separator=chosen["separator"],
             decimal=chosen["decimal"],
+            dayfirst=chosen["dayfirst"],
             header=int(header) if header.isdecimal() else header or None,
             encoding=chosen["encoding"].strip() or None,
             missing=chosen["missing"].split(";"),

@@ -171,7 +171,14 @@ def test_a_faulty_file_gets_a_message_that_names_the_cause(content, message):
 
 @pytest.mark.parametrize(
     "option",
-    [{"encoding": "runic"}, {"separator": "ab"}, {"decimal": ";"}, {"header": -1}, {"header": 9}],
+    [
+        {"encoding": "runic"},
+        {"separator": "ab"},
+        {"decimal": ";"},
+        {"header": -1},
+        {"header": 9},
+        {"dayfirst": "yes"},
+    ],
 )
 def test_a_bad_option_is_named(option):
     with pytest.raises(ValueError, match=next(iter(option))):

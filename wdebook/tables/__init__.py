@@ -1,4 +1,4 @@
-"""Read numbers from a CSV or TSV file, as people and spreadsheets save them."""
+"""Read numbers and dates from a CSV or TSV file, as people and spreadsheets save them."""
 
 import os
 import warnings
@@ -22,11 +22,12 @@ def read_table(
     encoding: str | None = None,
     separator: str | None = None,
     decimal: str | None = None,
+    dayfirst: bool | None = None,
     header: int | None = None,
     missing: Collection[str | float] = (),
     omit_unreadable: bool = False,
 ) -> pd.DataFrame:
-    """Read columns of numbers from a text file of up to 25 MB and 1,000 columns.
+    """Read columns of numbers or dates from a text file of up to 25 MB and 1,000 columns.
 
     The options are found from the file. Where it could be read in two ways, the error names the
     line and the option that settles it.
@@ -35,13 +36,16 @@ def read_table(
     ----------
     path : str or path
     columns : str or list of str, optional
-        By default, all that hold numbers. Columns without a name are ``x1``, ``x2``, …
+        By default, all that hold numbers: dates are read only if you name their column. Columns
+        without a name are ``x1``, ``x2``, …
     encoding : str, optional
         Such as "cp1250".
     separator : {",", ";", "\\t", "|", " ", "none"}, optional
         "none" is for a file of one column.
     decimal : {".", ","}, optional
         The other mark, a space or an apostrophe may separate thousands.
+    dayfirst : bool, optional
+        Whether 01/02/2024 is the first of February.
     header : int, optional
         The line that names the columns, counting from 1, or 0 if there is none.
     missing : list, optional
@@ -52,7 +56,7 @@ def read_table(
     Returns
     -------
     pandas.DataFrame
-        The rows that have a number in every chosen column.
+        The rows that have a value in every chosen column.
 
     Warns
     -----
@@ -71,6 +75,7 @@ def read_table(
         encoding=encoding,
         separator=separator,
         decimal=decimal,
+        dayfirst=dayfirst,
         header=header,
         missing=missing,
     )

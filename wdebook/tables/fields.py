@@ -4,11 +4,12 @@ import csv
 import io
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from itertools import islice
 from typing import NamedTuple
 
 from wdebook.page import progress
+from wdebook.tables.dates import is_date
 from wdebook.tables.numbers import MARKS, is_missing, is_number
 
 #: "none" is for a file of one column. On equal evidence the earlier one wins.
@@ -40,6 +41,18 @@ def split(text: str, separator: str | None, header: int | None) -> tuple[list[Ro
                     "it. Close it or remove it."
                 )
     return rows, separator
+
+
+def separator_of_dates(text: str) -> str | None:
+    """Return the separator of a file that has dates and no column of numbers, if this is one."""
+    samples = {s: list(islice(_rows(text, s), SAMPLE_ROWS)) for s in SEPARATORS if s != " "}
+
+    def count(separator: str, test: Callable[[str], bool]) -> int:
+        return sum(any(map(test, row.cells)) for row in samples[separator])
+
+    # A separator that is not in the file finds as many dates as "none".
+    best = max(samples, key=lambda separator: (count(separator, is_date), separator == "none"))
+    return best if count(best, is_date) > 2 * count(best, is_number) else None
 
 
 def usual_width(rows: Iterable[Row]) -> int:

@@ -9,6 +9,8 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
+from wdebook.page import progress
+from wdebook.tables.dates import is_date
 from wdebook.tables.fields import SAMPLE_ROWS, Row, usual_width
 from wdebook.tables.numbers import is_missing, is_number, is_word
 
@@ -69,6 +71,19 @@ def arrange(rows: list[Row], separator: str, header: int | None, notes: list[str
         for i, name in enumerate(names)
     }
     return pd.DataFrame(columns, index=[row.line for row in body], dtype=object)
+
+
+def arrange_dates(
+    rows: list[Row], separator: str, header: int | None, notes: list[str]
+) -> pd.DataFrame:
+    """`arrange` a file with no numbers, by letting the digits of its dates stand for some."""
+    digits = [
+        Row(row.line, [re.sub(r"\D", "", cell) if is_date(cell) else cell for cell in row.cells])
+        for row in progress(rows)
+    ]
+    table, by_line = arrange(digits, separator, header, notes), {row.line: row for row in rows}
+    cells = [_pick(by_line[line], list(range(table.shape[1]))) for line in table.index]
+    return pd.DataFrame(cells, table.index, table.columns, dtype=object)
 
 
 def count_lines(rows: Sequence[Row] | Sequence[int], of: int | None = None) -> str:
@@ -207,7 +222,9 @@ def _without_footer(body: list[Row], numeric: list[int], notes: list[str]) -> li
         row, word = body[end - 1], label(body[end - 1])
         is_summary = labels[word] == 1 and (_SUMMARY.fullmatch(word) or _TOTAL.fullmatch(word))
         is_remark = not is_missing(word) and not _any_number(row, numeric)
-        if not (is_summary or (is_remark and (_name_count(row) == 1 or _any_word(row, numeric)))):
+        # A date beside empty cells is a row whose numbers are missing.
+        is_alone = _name_count(row) == 1 and not (len(row.cells) > 1 and is_date(word))
+        if not (is_summary or (is_remark and (is_alone or _any_word(row, numeric)))):
             break
         end -= 1
     if footer := body[end:]:

@@ -1,15 +1,16 @@
-"""A file's columns, and the rows of numbers that a choice of them gives."""
+"""A file's columns, and the rows of numbers and dates that a choice of them gives."""
 
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 from numbers import Integral
 
 import numpy as np
 import pandas as pd
 
+from wdebook.tables.dates import is_date, read_dates
 from wdebook.tables.decoding import decode
-from wdebook.tables.fields import SAMPLE_ROWS, SEPARATORS, split
-from wdebook.tables.layout import arrange, count_lines
+from wdebook.tables.fields import SAMPLE_ROWS, SEPARATORS, separator_of_dates, split
+from wdebook.tables.layout import arrange, arrange_dates, count_lines
 from wdebook.tables.numbers import (
     MARKS,
     is_missing,
@@ -36,26 +37,38 @@ class Table:
         encoding: str | None = None,
         separator: str | None = None,
         decimal: str | None = None,
+        dayfirst: bool | None = None,
         header: int | None = None,
         missing: Collection[str | float] = (),
     ) -> None:
-        for name, value, known in ("separator", separator, SEPARATORS), ("decimal", decimal, MARKS):
+        for name, value, known in (
+            ("separator", separator, SEPARATORS),
+            ("decimal", decimal, MARKS),
+            ("dayfirst", dayfirst, (True, False)),
+        ):
             if value is not None and value not in known:
                 raise ValueError(f"{name} must be one of {known}; found {value!r}.")
         if header is not None and (not isinstance(header, Integral) or header < 0):
             raise ValueError(f"header must be a line number, or 0 for none; found {header!r}.")
         self._notes: list[str] = []
         text = decode(content, encoding, self._notes)
-        rows, self._separator = split(text, separator, header)
-        self._cells = arrange(rows, self._separator, header, self._notes)
-        self._decimal = decimal
+        self._cells, self._separator = _lay_out(text, separator, header, self._notes)
+        self._decimal, self._dayfirst = decimal, dayfirst
         alone = isinstance(missing, str) or not isinstance(missing, Collection)
         self._missing = [str(code).strip() for code in ([missing] if alone else missing)]
         self._read: dict[str, pd.DataFrame] = {}
+        self._read_dates: dict[str, tuple[pd.Series, list[int]] | ValueError] = {}
         #: The names of the columns that hold mostly numbers.
-        self.numeric = [name for name in self._cells.columns if self._is_numeric(name)]
-        if not self.numeric:
+        self.numeric = self._mostly(lambda cell: is_number(with_leading_minus(cell)))
+        self._dated = [name for name in self._mostly(is_date) if name not in self.numeric]
+        if not self.numeric and not self._dated:
             raise ValueError(f"Found no column of numbers among {self._list(self._cells)}.")
+
+    def offer(self) -> tuple[list[str], list[str]]:
+        """Return the columns of numbers or unambiguous dates, and why other dates are not."""
+        doubts = {n: str(e) for n in self._dated if isinstance(e := self._try_dates(n), ValueError)}
+        usable = {*self.numeric, *self._dated} - set(doubts)
+        return [name for name in self._cells.columns if name in usable], list(doubts.values())
 
     def select(
         self, columns: Sequence[str] | None = None, *, omit_unreadable: bool = False
@@ -63,38 +76,48 @@ class Table:
         """Return the complete rows of these columns, and notes on all that was left out."""
         notes = list(self._notes)
         if columns is None:
-            columns = self.numeric
+            if not (columns := self.numeric):
+                raise ValueError(
+                    f"Found no column of numbers. To read dates, name their column: "
+                    f"{self._list(self._dated)}."
+                )
             others = [name for name in self._cells.columns if name not in columns]
             # A separator at the end of each row leaves a column with no name and no cells.
             if others := [n for n in others if self._cells[n].any() or not re.match(r"x\d+$", n)]:
                 notes.append(f"Left out the columns that are not numbers: {self._list(others)}.")
         if not columns or len(set(columns)) < len(columns):
-            raise ValueError(f"Choose one or more different columns of {self._list(self.numeric)}.")
+            names = self._list([*self.numeric, *self._dated])
+            raise ValueError(f"Choose one or more different columns of {names}.")
         for name in columns:
             if name not in self._cells:
                 raise ValueError(f"No column is named {name!r}; found {self._list(self._cells)}.")
-        data = pd.DataFrame({n: self._numbers(n, omit_unreadable, notes) for n in columns})
-        if _ends_in_sum(data):
+        readers = {n: self._dates if n in self._dated else self._numbers for n in columns}
+        data = pd.DataFrame({n: read(n, omit_unreadable, notes) for n, read in readers.items()})
+        if _ends_in_sum(data.select_dtypes("number")):
             notes.append(f"Left out line {data.index[-1]}, which is the sum of the rows above it.")
             data = data.iloc[:-1]
         gaps = data.isna()
         if lines := data.index[gaps.any(axis=1)].tolist():
             where = self._list(data.columns[gaps.any()])
+            what = "value" if gaps.filter(self._dated).any(axis=None) else "number"
             if len(lines) == len(data):
-                raise ValueError(f"No row is complete: each lacks a number in {where}.")
-            notes.append(f"Left out {count_lines(lines, of=len(data))}: no number in {where}.")
+                raise ValueError(f"No row is complete: each lacks a {what} in {where}.")
+            notes.append(f"Left out {count_lines(lines, of=len(data))}: no {what} in {where}.")
         return data.dropna().reset_index(drop=True), notes
 
     @staticmethod
     def _list(names: Collection) -> str:
         return ", ".join(repr(name[:40]) for name in list(names)[:12]) + ", …" * (len(names) > 12)
 
-    def _is_numeric(self, name: str) -> bool:
-        cells = self._cells[name]
-        cells = cells[(cells != "") & ~cells.isin(self._missing)]
-        spread = cells.iloc[:: len(cells) // SAMPLE_ROWS + 1]
-        found = [is_number(with_leading_minus(cell)) for cell in spread if not is_missing(cell)]
-        return any(found) and 2 * sum(found) >= len(found)
+    def _mostly(self, test: Callable[[str], bool]) -> list[str]:
+        """Return the columns in which at least half of the values pass the test."""
+        names = []
+        for name, cells in self._cells.items():
+            cells = cells[(cells != "") & ~cells.isin(self._missing)]
+            spread = cells.iloc[:: len(cells) // SAMPLE_ROWS + 1]
+            found = [test(cell) for cell in spread if not is_missing(cell)]
+            names += [str(name)] * (any(found) and 2 * sum(found) >= len(found))
+        return names
 
     def _readings(self, name: str) -> pd.DataFrame:
         if name not in self._read:
@@ -104,17 +127,38 @@ class Table:
     def _cell(self, name: str, line: int) -> str:
         return f"{str(self._cells.at[line, name])[:40]!r} on line {line}"
 
+    def _unreadable(self, name: str, lines: list[int], what: str, omit: bool) -> list[str]:
+        """Refuse the lines that hold other text or, if they may be omitted, return a note."""
+        if not lines:
+            return []
+        fault = (
+            f"Column {name!r} has text that is not a {what} in {count_lines(lines)}, such as "
+            f"{self._cell(name, lines[0])}."
+        )
+        if not omit:
+            raise ValueError(f"{fault} Mend the file, or set omit_unreadable to drop them.")
+        return [fault]
+
+    def _try_dates(self, name: str) -> tuple[pd.Series, list[int]] | ValueError:
+        if name not in self._read_dates:
+            try:
+                found = read_dates(self._cells[name], self._missing, self._dayfirst)
+                self._read_dates[name] = found
+            except ValueError as doubt:
+                self._read_dates[name] = doubt
+        return self._read_dates[name]
+
+    def _dates(self, name: str, omit_unreadable: bool, notes: list[str]) -> pd.Series:
+        if isinstance(found := self._try_dates(name), ValueError):
+            raise found
+        notes += self._unreadable(name, found[1], "date", omit_unreadable)
+        return found[0]
+
     def _numbers(self, name: str, omit_unreadable: bool, notes: list[str]) -> pd.Series:
         column = self._readings(name)
         values = column[self._decimal or self._find_decimal(name, notes)]
-        if lines := column.index[values.isna() & ~column.missing].tolist():
-            fault = (
-                f"Column {name!r} has text that is not a number in {count_lines(lines)}, such as "
-                f"{self._cell(name, lines[0])}."
-            )
-            if not omit_unreadable:
-                raise ValueError(f"{fault} Mend the file, or set omit_unreadable to drop them.")
-            notes.append(fault)
+        lines = column.index[values.isna() & ~column.missing].tolist()
+        notes += self._unreadable(name, lines, "number", omit_unreadable)
         negative = column.text[values < 0]
         if lines := negative.index[negative.str.endswith((")", "-"))].tolist():
             if len(lines) < len(negative):
@@ -179,6 +223,27 @@ class Table:
             f'If it means {column[other][line]:g}, set decimal="{other}".'
         )
         return guess
+
+
+def _lay_out(
+    text: str, separator: str | None, header: int | None, notes: list[str]
+) -> tuple[pd.DataFrame, str]:
+    """Return the cells and the separator. Dates mark the data only if no numbers do."""
+    earlier = len(notes)
+    try:
+        rows, found = split(text, separator, header)
+        cells = arrange(rows, found, header, notes)
+    except ValueError:
+        if not (of_dates := separator_of_dates(text)):
+            raise
+    else:
+        # "5 Jan 2024" also splits into numbers, which no header then fits.
+        unnamed = not separator and all(re.fullmatch(r"x\d+", name) for name in cells.columns)
+        if not (of_dates := separator_of_dates(text) if unnamed else None):
+            return cells, found
+    del notes[earlier:]
+    rows, found = split(text, separator or of_dates, header)
+    return arrange_dates(rows, found, header, notes), found
 
 
 def _ends_in_sum(data: pd.DataFrame) -> bool:
