@@ -15,6 +15,11 @@ parse:
 
 bibtex_bibfiles: [chapters/references.bib]
 
+html:
+  extra_footer: >-
+    <p>This book follows <a href="https://arxiv.org/abs/1708.08321v1">the paper by Aya Moreno,
+    Geenens and Penev</a>, and is independent of its authors.</p>
+
 latex:
   use_jupyterbook_latex: false
 
@@ -36,6 +41,7 @@ sphinx:
     autodoc_typehints: none
     bibtex_default_style: plain
     bibtex_reference_style: author_year
+    default_role: literal # so that `names` in docstrings are code, and become links
     myst_heading_anchors: 3
     napoleon_use_param: false # or parameters that share a description each repeat it
     napoleon_use_rtype: false

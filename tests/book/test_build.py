@@ -1,4 +1,5 @@
 import nbformat
+from bs4 import BeautifulSoup
 
 
 def cell(code):
@@ -16,7 +17,7 @@ def test_a_false_claim_fails_the_build(small_book, build_book, tmp_path):
     assert status != 0 and "ClaimError" in log
 
 
-def test_a_sound_page_builds_with_a_launch_button_and_no_progress(small_book, build_book, tmp_path):
+def test_a_sound_page_has_links_a_launch_button_and_no_progress(small_book, build_book, tmp_path):
     code = """\
 import time
 import wdelib.machine.progress
@@ -27,7 +28,11 @@ wdelib.machine.progress._DELAY_SECONDS = -1
 list(wdelib.machine.progress.progress(range(3), "slow"))
 simulate(lambda rng: time.sleep(0.3) or 0, 5, executor="serial")
 claim(2 > 1, "Two is more.")"""
-    book = small_book(tmp_path, index=f"# Page\n{cell(code)}\nIt is {{eval}}`f'{{6 * -7}}%'`.\n")
+    index = f"# Page\n{cell(code)}\nIt is {{eval}}`f'{{6 * -7}}%'`.\n"
+    index += cell("") + "\nSee (2.6) and `simulate`, not {eval}`'(2.6)'`.\n"
+    other = "# Other\n\n$$\nx \\tag{2.6}\n$$\n\n| a | b |\n| - | - |\n"
+    other += "| `wdebook.simulation` | `simulate` |\n"
+    book = small_book(tmp_path, index=index, other=other)
     status, log = build_book(
         book,
         GITHUB_SERVER_URL="https://github.com",
@@ -38,6 +43,13 @@ claim(2 > 1, "Two is more.")"""
     page = (book / "_build/html/chapters/index.html").read_text(encoding="utf-8")
     assert "✓ Checked" in page and "output stream" not in page and "output stderr" not in page
     assert "mybinder.org/v2/gh/owner/book/main?urlpath=lab/tree/chapters/index.md" in page
+    links = BeautifulSoup(page, "html.parser").select("p a.wde-link")
+    assert [link["href"] for link in links] == [
+        "other.html#equation-2-6",
+        "other.html#wdebook.simulation",
+    ]
+    target = (book / "_build/html/chapters/other.html").read_text(encoding="utf-8")
+    assert 'id="equation-2-6"' in target and 'id="wdebook.simulation"' in target
     download = nbformat.read(book / "_build/html/_sources/chapters/index.ipynb", 4)
     assert "git+https://github.com/owner/book@main" in download.cells[0].source
     assert download.cells[3].source == "It is −42%."

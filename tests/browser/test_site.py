@@ -10,9 +10,12 @@ from pathlib import Path
 from urllib.parse import unquote, urlsplit
 
 import nbformat
+import pandas as pd
 import pytest
 from bs4 import BeautifulSoup
 from playwright.sync_api import expect
+
+from wdebook.tabular import show_table
 
 pytestmark = pytest.mark.browser
 
@@ -127,6 +130,41 @@ def test_no_sideways_scrolling_on_a_phone(page):
         assert page.evaluate(cut) == []
     finally:
         page.set_viewport_size({"width": 1280, "height": 900})
+
+
+def test_a_widgets_controls_and_readout_stay_on_a_phones_screen(page):
+    page.set_viewport_size({"width": 390, "height": 700})
+    try:
+        for widget in page.locator(".wde-explore:visible").all():
+            for panel in widget.locator("img").all():
+                panel.evaluate("e => e.scrollIntoView({block: 'center', behavior: 'instant'})")
+                for part in widget.locator(".wde-controls, .wde-readout:not(:empty)").all():
+                    expect(part).to_be_in_viewport(ratio=0.9)
+    finally:
+        page.set_viewport_size({"width": 1280, "height": 900})
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        pd.DataFrame("0.123", [["(a)"], [4096]], ["k = 1", 2, 4, 8, 16, 32, 64, "Class."]),
+        pd.DataFrame("12.5 ms", ["ten tight clusters, n = 10⁶"], [*"abcd", "pykdtree"]),
+    ],
+    ids=["many columns", "long labels"],
+)
+def test_a_wide_table_shows_every_column_on_a_phone(table, new_page, server, monkeypatch):
+    shown = []
+    monkeypatch.setattr("wdebook.tabular.publish", lambda markup, text: shown.append(markup))
+    show_table(table, "A table.")
+    page, _ = new_page(server)
+    page.set_viewport_size({"width": 390, "height": 700})
+    page.goto(f"{server}/chapters/index.html")
+    output = page.locator(".cell_output .text_html").last
+    output.evaluate("(output, markup) => output.innerHTML = markup", shown[0])
+    assert output.locator("div:has(> table)").evaluate("e => e.scrollWidth <= e.clientWidth")
+    heights = [cell.bounding_box()["height"] for cell in output.locator("tbody :is(th, td)").all()]
+    assert max(heights) < 30, "a cell wraps"
+    page.close()
 
 
 def test_the_page_is_small_and_clean(name):

@@ -13,6 +13,7 @@ from sphinx.config import Config
 
 from wdebook.export import notebook, save_values
 from wdebook.page import BUILD_VARIABLE
+from wdebook.site import links
 from wdebook.site.repository import find_repository
 
 _HYPHEN_AS_SIGN = re.compile(r"(?<![^\s(\[])-(?=\d)")
@@ -30,6 +31,8 @@ def setup(app: Sphinx) -> dict[str, Any]:
     app.connect("config-inited", _add_repository_buttons)
     _switch_off_thebe(app)
     app.connect("doctree-read", _keep_values)
+    app.connect("doctree-read", links.note_anchors)
+    app.connect("html-page-context", links.add_links)
     # At priority 501 the theme makes its download menu, and may copy in the executed notebook.
     app.connect("html-page-context", _offer_notebook, priority=500)
     app.connect("html-page-context", _write_notebook, priority=502)
@@ -52,6 +55,8 @@ class _RecordedEval(EvalRoleAny):
         nodes, messages = super().run()
         for piece in [piece for node in nodes for piece in node.findall(Text)]:
             piece.parent.replace(piece, Text(_HYPHEN_AS_SIGN.sub("−", piece)))
+        for node in nodes:
+            node["classes"].append(links.COMPUTED)
         text = "".join(node.astext() for node in nodes)
         self.document.settings.env.temp_data.setdefault("wdebook_values", []).append(text)
         return nodes, messages
