@@ -114,14 +114,16 @@ def _text(label: Any) -> str:
     return (f"{label:.0f}" if abs(label) >= 1000 else f"{label:.4g}").replace("-", "−")
 
 
-def _frame(draw: Callable[..., Any], settings: dict[str, Any]) -> tuple[list[Picture], str]:
+def render_frame(draw: Callable[..., Any], settings: dict[str, Any]) -> tuple[list[Picture], str]:
+    """Draw one setting of a widget, and return its pictures and its readout."""
     drawing, readout = draw(**settings), ""
     if isinstance(drawing, tuple) and isinstance(drawing[-1], str):
         drawing, readout = drawing
     return render(drawing, dpi=_FRAME_DPI), readout
 
 
-def _frame_html(pictures: list[Picture], readout: str, alt: str) -> str:
+def frame_html(pictures: list[Picture], readout: str, alt: str) -> str:
+    """Lay out a frame's pictures above its readout."""
     return (
         f'{pictures_html(pictures, alt)}<p class="wde-readout" aria-live="polite" '
         f'style="text-align:center;margin:.3em 0">{html.escape(readout)}</p>'
@@ -144,7 +146,7 @@ def _live(draw: Callable[..., Any], axes: dict[str, _Axis], alt: str) -> Any:
 
     def current() -> str:
         settings = {name: axes[name].values[widget.index] for name, widget in inputs.items()}
-        return _frame_html(*_frame(draw, settings), alt)
+        return frame_html(*render_frame(draw, settings), alt)
 
     def redraw(change: Any) -> None:
         try:
@@ -171,7 +173,7 @@ def _static(draw: Callable[..., Any], axes: dict[str, _Axis], alt: str) -> str:
         {name: axes[name].values[i] for name, i in zip(axes, position, strict=True)}
         for position in positions
     ]
-    frames = dict(zip(positions, run_all(partial(_frame, draw), settings), strict=True))
+    frames = dict(zip(positions, run_all(partial(render_frame, draw), settings), strict=True))
     if len({len(pictures) for pictures, _ in frames.values()}) > 1:
         raise ValueError("draw must return the same number of panels for every setting.")
 
@@ -193,16 +195,25 @@ def _static(draw: Callable[..., Any], axes: dict[str, _Axis], alt: str) -> str:
     data = data.replace("<", "\\u003c")
     first = frames[tuple(axis.start for axis in axes.values())]
     return (
-        '<div class="wde-explore"><div class="wde-controls">'
-        f"{''.join(map(_input_html, axes.values()))}</div>{_frame_html(*first, alt)}"
+        f'<div class="wde-explore">{_inputs_html(axes)}{frame_html(*first, alt)}'
         f'<script type="application/json">{data}</script></div>'
     )
 
 
-def _input_html(axis: _Axis) -> str:
+def controls_html(controls: Mapping[str, Control]) -> str:
+    """Write the site's sliders and menus. The value of each is a position in its list."""
+    return _inputs_html({name: _axis(name, control) for name, control in controls.items()})
+
+
+def _inputs_html(axes: dict[str, _Axis]) -> str:
+    return f'<div class="wde-controls">{"".join(map(_input_html, axes, axes.values()))}</div>'
+
+
+def _input_html(name: str, axis: _Axis) -> str:
     if axis.is_slider:
         field = (
-            f'<input type="range" min="0" max="{len(axis.texts) - 1}" value="{axis.start}">'
+            f'<input type="range" name="{name}" min="0" max="{len(axis.texts) - 1}" '
+            f'value="{axis.start}">'
             f'<span class="wde-value" aria-hidden="true">{axis.texts[axis.start]}</span>'
         )
     else:
@@ -210,5 +221,5 @@ def _input_html(axis: _Axis) -> str:
             f'<option value="{i}"{" selected" * (i == axis.start)}>{html.escape(text)}</option>'
             for i, text in enumerate(axis.texts)
         )
-        field = f"<select>{options}</select>"
+        field = f'<select name="{name}">{options}</select>'
     return f"<label><span>{html.escape(axis.label)}</span>{field}</label>"

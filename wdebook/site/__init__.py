@@ -25,6 +25,7 @@ def setup(app: Sphinx) -> dict[str, Any]:
     os.environ["WDELIB_PROGRESS"] = "0"
     app.config.html_static_path.append(str(Path(__file__).with_name("static")))
     app.add_css_file("book.css")
+    app.add_css_file("live/figures.css")
     app.add_js_file("explore.js")
     app.set_html_assets_policy("always")  # Sphinx cannot see the maths in captions and claims
     app.add_role("eval", _RecordedEval(), override=True)
@@ -33,6 +34,7 @@ def setup(app: Sphinx) -> dict[str, Any]:
     app.connect("doctree-read", _keep_values)
     app.connect("doctree-read", links.note_anchors)
     app.connect("html-page-context", links.add_links)
+    app.connect("html-page-context", _load_live_scripts)
     # At priority 501 the theme makes its download menu, and may copy in the executed notebook.
     app.connect("html-page-context", _offer_notebook, priority=500)
     app.connect("html-page-context", _write_notebook, priority=502)
@@ -78,6 +80,13 @@ def _add_repository_buttons(app: Sphinx, config: Config) -> None:
                 "notebook_interface": "jupyterlab",
             },
         )
+
+
+def _load_live_scripts(app: Sphinx, page: str, _: str, context: dict[str, Any], tree: Any) -> None:
+    # Not as modules, which a browser refuses to load when the book is opened as a file.
+    if 'class="wde-live ' in context.get("body", ""):
+        for name in ("estimator", "sample", "plot", "figures"):
+            app.add_js_file(f"live/{name}.js")
 
 
 def _offer_notebook(app: Sphinx, page: str, _: str, context: dict[str, Any], doctree: Any) -> None:

@@ -1,0 +1,58 @@
+"""The live figures in a notebook, and what they send to the site. See also tests/browser."""
+
+import json
+
+import pytest
+from bs4 import BeautifulSoup
+
+import wdelib
+from wdebook import live
+from wdebook.accuracy import ise, on_grid
+from wdebook.densities import MIXTURES, GaussianMixture
+
+WORDS = {"caption": "Points.", "alt": 'Some "points".'}
+
+
+def test_in_a_notebook_sliders_drive_the_estimates(shown):
+    live.estimates(density="b", n=100, J=1, **WORDS)
+    row, output = shown[0].children
+    controls = {control.description: control for control in row.children}
+    for label, value in {"finest level J": "3", "neighbour k": "5", "threshold C": "0.5"}.items():
+        controls[label].value = value
+    ds = wdelib.coefficients(MIXTURES["b"].sample(100, rng=0), J=3, k=5, domain=(0, 1))
+    error = ise(ds.wde.threshold(0.5), on_grid(MIXTURES["b"]))
+    assert f"shape-preserving: error {error:.2f}, negative mass 0.000" in output.value
+
+
+def test_in_a_notebook_a_slider_grows_the_balls(shown):
+    live.balls(MIXTURES["b"], n=50, rng=0, **WORDS)
+    row, output = shown[0].children
+    row.children[1].value = "7"
+    assert f"to {wdelib.nn_volumes(MIXTURES['b'].sample(50, 0), 7).max():.2g}<" in output.value
+
+
+def test_the_site_can_start_at_any_setting(static, shown):
+    live.estimates(density="a", n=100, J=2, k=5, wavelet="sym4", **WORDS)
+    page = BeautifulSoup(shown[0], "html.parser")
+    data = json.loads(page.script.string)
+    positions = {field["name"]: int(field["value"]) for field in page.select("input")}
+    assert {name: data["options"][name][i] for name, i in positions.items()} == {
+        "n": 100,
+        "J": 2,
+        "k": 5,
+        "C": 0,
+    }
+    assert "sym4" in data["wavelets"] and page.img["alt"] == WORDS["alt"]
+
+
+@pytest.mark.parametrize(
+    ("figure", "message"),
+    [
+        (lambda: live.estimates(density="d", n=99, J=1, **WORDS), "density must be one of"),
+        (lambda: live.estimates(density="a", n=10**6, J=1, **WORDS), "at most 4096"),
+        (lambda: live.balls(GaussianMixture([1], [0], [1]), n=9, rng=0, **WORDS), "two dimen"),
+    ],
+)
+def test_bad_settings_are_explained(static, figure, message):
+    with pytest.raises(ValueError, match=message):
+        figure()
