@@ -244,6 +244,7 @@ def _publish(
     body = (
         f'<div class="wde-live wde-{data["kind"]}">'
         f'<div class="wde-still">{frame_html(*render_frame(draw, data["start"]), alt)}</div>'
+        "<noscript><p>With JavaScript, you could move these points.</p></noscript>"
         f'<div class="wde-stage" role="group" aria-label="{html.escape(alt)}" hidden>'
         f'<div class="wde-board">{panels}</div>{controls_html(controls)}<div class="wde-buttons">'
         + "".join(f'<button type="button" name="{k}">{v}</button>' for k, v in buttons.items())

@@ -98,6 +98,15 @@ def test_the_sliders_redraw_and_the_prose_is_computed(run_chapter):
     expect(text).to_contain_text(re.compile(r"The ties move \d+% of the probability"))
 
 
+def test_sliders_drive_the_front_pages_figure(run_chapter):
+    page = run_chapter("index")
+    picture = page.locator(".widget-html img").last
+    for label in ("points n", "level J", "neighbour k", "threshold C"):
+        handle = page.locator(".widget-slider", has_text=label).locator(".noUi-handle")
+        redraws(picture, lambda handle=handle: handle.press("ArrowRight"))
+    redraws(picture, lambda: page.get_by_label("wavelet", exact=True).select_option(label="haar"))
+
+
 def test_a_file_is_uploaded_estimated_and_saved(run_chapter, tmp_path):
     page = run_chapter("your-data")
     picture, alert = page.locator(".widget-html img"), page.locator(".widget-html [role=alert]")

@@ -128,7 +128,7 @@ def test_the_mouse_adds_moves_and_paints(visit):
 def test_every_control_works_by_keyboard(visit):
     figure = visit("estimator")
     first, address = figure.points, figure.page.url
-    for key in ["n", "n", "p", "ArrowRight", "Shift+ArrowUp"]:
+    for key in ["n", "N", "n", "p", "P", "N", "p", "ArrowRight", "Shift+ArrowUp"]:
         figure.canvas.press(key)
     first[1] += (0.01, 0.05)
     np.testing.assert_allclose(figure.points, first)

@@ -43,8 +43,10 @@ class LiveFigure {
     return this.element.querySelector(`[data-panel="${name}"] canvas`);
   }
 
+  /** Text waits for the drawing, or the browser would lay the page out again for each canvas. */
   say(name, ...lines) {
-    this.element.querySelector(`[data-panel="${name}"] output`).textContent = lines.join("\n");
+    const output = this.element.querySelector(`[data-panel="${name}"] output`);
+    queueMicrotask(() => (output.textContent = lines.join("\n")));
   }
 
   resample(n) {
@@ -68,13 +70,13 @@ class LiveFigure {
   }
 
   draw() {
+    ({ estimates: drawEstimates, balls: drawBalls })[this.data.kind](this);
     const shown = { ...this.settings, n: this.sample.points.length };
     for (const slider of this.inputs.filter((input) => input.type === "range")) {
       const text = String(shown[slider.name]).replace("-", "−");
       slider.setAttribute("aria-valuetext", text);
       slider.nextElementSibling.textContent = text;
     }
-    ({ estimates: drawEstimates, balls: drawBalls })[this.data.kind](this);
   }
 }
 
@@ -83,9 +85,6 @@ function drawEstimates(figure) {
   const nodes = Array.from({ length: data.size }, (_, i) => i / (data.size - 1));
   mixture.grid ??= nodes.map((x) => Float64Array.from(nodes, (y) => mixtureDensity(mixture, x, y)));
   const scale = { palette: data.palette, low: mixture.low, high: mixture.high };
-  const [low, high] = figure.element.querySelectorAll(".wde-scale span");
-  low.textContent = scale.low.toFixed(1).replace("-", "−");
-  high.textContent = scale.high.toFixed(0);
 
   const map = new Plot(figure.canvas("sample"));
   map.map(mixture.grid, scale);
@@ -116,6 +115,10 @@ function drawEstimates(figure) {
     const { error, negative } = judge(grids[name], mixture.grid);
     figure.say(name, `error ${error.toFixed(2)}`, `negative mass ${negative.toFixed(3)}`);
   }
+
+  const [low, high] = figure.element.querySelectorAll(".wde-scale span");
+  low.textContent = scale.low.toFixed(1).replace("-", "−");
+  high.textContent = scale.high.toFixed(0);
 }
 
 /** The integrated squared error and the negative mass, as sums over the grid. */

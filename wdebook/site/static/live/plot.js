@@ -1,6 +1,8 @@
 // Drawing on a canvas in the data's units. Sizes are in CSS pixels.
 
 class Plot {
+  static buffer = document.createElement("canvas"); // one pixel for each node of a grid
+
   /** Clear the canvas, which then shows the ranges `x` and `y`. With `axes`, label them. */
   constructor(canvas, { x = [0, 1], y = [0, 1], axes } = {}) {
     const { clientWidth: width, clientHeight: height } = canvas;
@@ -53,7 +55,7 @@ class Plot {
         pixels[(size - 1 - j) * size + i] = colours[Math.round(middle * (1 + share))];
       }
     }
-    const buffer = Object.assign(document.createElement("canvas"), { width: size, height: size });
+    const buffer = Object.assign(Plot.buffer, { width: size, height: size });
     buffer.getContext("2d").putImageData(image, 0, 0);
     this.pen.drawImage(buffer, ...this.box);
   }

@@ -111,8 +111,8 @@ class EditableSample {
     const step = event.shiftKey ? 0.05 : 0.01;
     const count = this.points.length || 1;
     if (arrow) this.moveTo([x + step * arrow[0], y + step * arrow[1]]);
-    else if (event.key === "n") this.selected = (this.selected + 1) % count;
-    else if (event.key === "p") this.selected = (this.selected + count - 1) % count;
+    else if (event.key.toLowerCase() === "n") this.selected = (this.selected + 1) % count;
+    else if (event.key.toLowerCase() === "p") this.selected = (this.selected + count - 1) % count;
     else if (event.key === "Enter") this.addNear([x, y]);
     else if (event.key === "Delete" || event.key === "Backspace") this.remove();
     else return;
