@@ -3,7 +3,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 
-.PHONY: book test lab notebooks bench sweep tables simulated coverage lint test-install test-browser
+.PHONY: book test lab notebooks bench bench-chapters sweep tables simulated coverage lint test-install test-browser
 
 book: .venv/installed-book
 	rm -rf _build
@@ -13,7 +13,7 @@ book: .venv/installed-book
 test: .venv/installed-test
 	$(BIN)/pytest $(ARGS)
 
-lab: .venv/installed-book
+lab: .venv/installed-lab
 	$(BIN)/python -m wdebook.lab
 	$(BIN)/jupyter-lab chapters $(ARGS)
 
@@ -23,6 +23,10 @@ notebooks: .venv/installed-book
 
 bench: .venv/installed-bench
 	$(BIN)/python -m wdebook.benchmark $(ARGS)
+
+# Each chapter's time and memory in a live kernel, within Binder's limits.
+bench-chapters: .venv/installed-book
+	$(BIN)/python -m wdebook.benchmark.chapters $(ARGS)
 
 sweep tables simulated coverage: .venv/installed-bench
 	$(BIN)/python -m wdebook.studies.$@ $(ARGS)
@@ -45,7 +49,7 @@ $(BIN)/python:
 	$(PYTHON) -m venv .venv
 
 # The smaller extras that each one includes.
-within-book := bench
+within-book := bench lab
 within-test := book $(within-book)
 within-dev := test $(within-test)
 

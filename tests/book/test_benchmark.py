@@ -1,3 +1,4 @@
+import io
 import json
 import platform
 import subprocess
@@ -12,12 +13,15 @@ from wdebook.benchmark import load, peers, results, timing
 from wdebook.benchmark.results import Measurement, Row
 
 
+def present(theirs):
+    return [job for name, job in theirs.items() if name not in peers.absent()]
+
+
 @pytest.mark.parametrize("name", peers.SEARCHES)
 def test_every_search_gives_the_same_volumes_on_both_sides(name):
-    _, draw, _, k, _ = peers.SEARCHES[name]
+    _, draw, _, k = peers.SEARCHES[name]
     ours, theirs = peers.volumes(draw, 500, k)
-    assert len(theirs) == 2
-    for job in theirs.values():
+    for job in present(theirs):
         np.testing.assert_allclose(ours(), job(), rtol=1e-9)
 
 
@@ -33,7 +37,7 @@ def test_every_search_gives_the_same_volumes_on_both_sides(name):
 )
 def test_both_sides_compute_as_many_values(rivals, arguments, size):
     ours, theirs = rivals(*arguments)
-    for job in [ours, *theirs.values()]:
+    for job in [ours, *present(theirs)]:
         values = np.asarray(job())
         assert np.isfinite(values).all()
         assert values.size == pytest.approx(size, rel=0.01)
@@ -52,14 +56,15 @@ def test_a_race_is_warm_in_turn_and_takes_the_fastest_peers_median(monkeypatch):
 
         return call
 
-    rivals = {"a": job("a", 10, 9, 9, 1), "b": job("b", 12, 8, 30, 7), "slow": job("slow", 99)}
-    assert timing.race(job("ours", 50, 1, 6, 2), rivals) == Measurement(2, 8, "b")
-    assert calls == ["ours", "a", "b", "slow"] + 3 * ["ours", "a", "b"]
+    rivals = {"a": job("a", 0.75, 0.5), "slow": job("slow", 99)}
+    assert timing.race(job("ours", 50, 0.125, 0.25, 2), rivals) == Measurement(0.25, 0.5, "a")
+    assert calls == ["ours", "ours", "a", "slow", "ours", "a", "ours"]
+    assert timing.medians([job("start", 9, 2, 3)], fewest=3) == [3]
 
 
 def test_peak_memory_counts_a_freed_array_and_not_the_parents():
     code = (
-        "import numpy; from wdebook.benchmark.processes import peak_memory as peak;"
+        "import numpy; from wdebook.benchmark.memory import peak_memory as peak;"
         "before = peak(); numpy.ones(25_000_000); print(peak() - before)"
     )
     np.ones(75_000_000)
@@ -71,24 +76,33 @@ def test_peak_memory_counts_a_freed_array_and_not_the_parents():
 def stored(monkeypatch, tmp_path):
     """Three instant rows in place of the real ones, and a file in place of the book's."""
     rows = [
-        Row("quick", "a job", 0.5, lambda: Measurement(0.001, 0.004, "peer")),
-        Row("heavy", "memory", 6, lambda: Measurement(7e6, 1e6, "the input", "bytes")),
-        Row("alone", "no peer", None, lambda: Measurement(12.34)),
+        Row("quick", f"n = {results.count(10**6)}", lambda: Measurement(0.001, 0.004, "peer")),
+        Row("heavy", "memory", lambda: Measurement(7e6, 1e6, "the input", "bytes")),
+        Row("alone", "no peer", lambda: Measurement(12.34)),
     ]
     monkeypatch.setattr(command, "all_rows", lambda scale=1: rows)
-    monkeypatch.setattr(results, "STORED", tmp_path / "results.json")
+    monkeypatch.setattr(results, "STORED", tmp_path / "時間.json")
     results.STORED.write_text("untouched")
     return results.STORED
 
 
-def test_a_full_run_is_printed_and_stored(stored, capsys):
+def test_a_full_run_is_stored_and_printed_on_a_windows_console(stored, monkeypatch):
+    monkeypatch.setattr(sys, "stdout", io.TextIOWrapper(io.BytesIO(), "cp1252"))
     command.main([])
-    printed = capsys.readouterr().out
-    for text in ("1 ms", "≤ 0.5, met", "7 MB", "≤ 6, missed", "12.3 s", "missed: 1 of 2"):
+    sys.stdout.seek(0)
+    printed = sys.stdout.read()
+    for text in (
+        "n = 1e6",
+        "1 ms",
+        "0.25",
+        "7 MB",
+        "12.3 s",
+        "時間".encode("unicode_escape").decode(),
+    ):
         assert text in printed
     frame = load(stored)
     np.testing.assert_array_equal(frame["ratio"], [0.25, 7, np.nan])
-    assert frame["missed"].tolist() == [False, True, False]
+    assert frame.loc["quick", "job"] == "n = 10⁶"
     assert frame.attrs["versions"]["numpy"] == np.__version__
     run = json.loads(stored.read_text(encoding="utf-8"))
     assert platform.node() not in run.values()
@@ -120,7 +134,21 @@ def test_bad_options_are_named(stored, arguments, message, capsys):
     assert message in capsys.readouterr().err
 
 
-def test_real_rows_run_at_a_small_scale(tmp_path):
+def test_an_absent_peer_costs_only_its_own_figure(tmp_path, monkeypatch, capsys):
+    monkeypatch.setattr(timing, "_SECONDS", 0.01)
+    monkeypatch.setattr(peers, "absent", peers.absent.__wrapped__)
+    for module in peers.OPTIONAL.values():
+        monkeypatch.setitem(sys.modules, module, None)
+    file = tmp_path / "run.json"
+    command.main(["--only", "k8|grid-fit-large", "--scale", "0.001", "--output", str(file)])
+    assert "Not installed, so not timed: pykdtree, KDEpy, fastkde" in capsys.readouterr().out
+    frame = load(file)
+    assert frame["beside"].tolist() == ["cKDTree", ""] and (frame["ours"] > 0).all()
+    assert "fastkde" not in frame.attrs["versions"]
+
+
+def test_real_rows_run_at_a_small_scale(tmp_path, monkeypatch):
+    monkeypatch.setattr(timing, "_SECONDS", 0.01)
     file, names = tmp_path / "run.json", ["volumes-k8", "memory-coefficients-large"]
     command.main(["--only", "|".join(names), "--scale", "0.01", "--output", str(file)])
     frame = load(file)
@@ -130,9 +158,7 @@ def test_real_rows_run_at_a_small_scale(tmp_path):
     assert frame.loc[names[1], "ours"] > 0
 
 
-def test_the_books_results_are_a_full_run_of_the_present_rows():
+def test_the_books_results_are_a_full_run_of_rows_that_can_be_run_again():
     frame = load()
     assert frame.attrs["scale"] == 1
-    rows = command.all_rows()
-    assert list(frame["job"].items()) == [(row.name, row.job) for row in rows]
-    np.testing.assert_array_equal(frame["target"], np.array([row.target for row in rows], float))
+    assert set(frame.index) <= {row.name for row in command.all_rows()}

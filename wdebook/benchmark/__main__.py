@@ -56,16 +56,19 @@ def main(arguments: Sequence[str] | None = None) -> None:
         parser.error("Only a full run may replace the book's results.")
 
     found, start = [], perf_counter()
-    for row in (bar := tqdm(rows, unit="row", leave=False)):
+    for row in (bar := tqdm(rows, unit="row", leave=False, disable=None)):
         bar.set_description(row.name)
         found.append(row.measure())
-    run = results.record(rows, found, options.scale, perf_counter() - start)
-    frame = results.as_frame(run)
-    print(results.as_text(frame).rename_axis(None).to_string())
-    print(f"Targets missed: {frame['missed'].sum()} of {frame['target'].count()}.")
+    present = [name for name in peers.OPTIONAL if name not in peers.absent()]
+    run = results.record(rows, found, present, options.scale, perf_counter() - start)
     if output:
         output.write_text(json.dumps(run, indent=1, ensure_ascii=False) + "\n", encoding="utf-8")
-        print(f"Wrote {output}")
+    table = results.as_text(results.as_frame(run)).rename_axis(None).to_string()
+    print(results.as_ascii(table))
+    if peers.absent():
+        print(f"Not installed, so not timed: {', '.join(peers.absent())}.")
+    if output:
+        print(f"Wrote {output}".encode("ascii", "backslashreplace").decode())
 
 
 if __name__ == "__main__":

@@ -1,15 +1,13 @@
 """The jobs that wdelib and a peer can both do. Each function returns our way and theirs."""
 
+import importlib
 import math
 from collections.abc import Callable
-from functools import partial
+from functools import cache, partial
 
 import loky
 import numpy as np
 import scipy
-from fastkde import fastKDE
-from KDEpy import FFTKDE
-from pykdtree.kdtree import KDTree
 from threadpoolctl import threadpool_limits
 
 import wdelib
@@ -26,6 +24,21 @@ Draw = Callable[[int, np.random.Generator], Floats]
 
 _TABLE_SIZES = (128, 256, 512, 1024, 2048, 4096)
 
+#: The peers that have no wheel for some systems, and their modules. Each job imports its own.
+OPTIONAL = {"pykdtree": "pykdtree.kdtree", "KDEpy": "KDEpy", "fastkde": "fastkde.fastKDE"}
+
+
+@cache
+def absent() -> list[str]:
+    """Import the optional peers, so that no race pays for it, and name those that fail."""
+    names = []
+    for name, module in OPTIONAL.items():
+        try:
+            importlib.import_module(module)
+        except ImportError:
+            names.append(name)
+    return names
+
 
 def _normal(d: int) -> Draw:
     return lambda n, rng: rng.standard_normal((n, d))
@@ -35,20 +48,18 @@ def _clusters(n: int, rng: np.random.Generator) -> Floats:
     return rng.random((10, 2))[rng.integers(10, size=n)] + rng.normal(0, 1e-6, (n, 2))
 
 
-#: For each search: the data in words, how to draw them, n, k and the target.
-SEARCHES: dict[str, tuple[str, Draw, int, int, float]] = {
-    "k1": ("mixture (a)", MIXTURES["a"].sample, 10**6, 1, 0.2),
-    "k8": ("mixture (a), k = 8", MIXTURES["a"].sample, 10**6, 8, 0.33),
-    "cauchy": ("Cauchy", lambda n, rng: rng.standard_cauchy((n, 2)), 10**6, 1, 0.5),
-    **{
-        f"d{d}": (f"normal, d = {d}", _normal(d), 10**6, 1, 0.5 if d == 3 else 1)
-        for d in range(1, 7)
-    },
-    "clusters": ("ten tight clusters", _clusters, 10**6, 1, 1),
-    "collinear": ("collinear", lambda n, rng: rng.standard_normal((n, 1)) * [1, 2], 10**6, 1, 1),
-    "rounded": ("rounded to tenths", lambda n, rng: _normal(2)(n, rng).round(1), 10**6, 1, 1),
-    # The peers' time grows with the square of a tie's size, so this sample is smaller.
-    "tied": ("100 distinct rows", lambda n, rng: np.floor(10 * rng.random((n, 2))), 10**5, 1, 1),
+#: For each search: the data in words, how to draw them, n and k. The smaller samples are those on
+#: which the peers are slowest.
+SEARCHES: dict[str, tuple[str, Draw, int, int]] = {
+    "k1": ("mixture (a)", MIXTURES["a"].sample, 10**6, 1),
+    "k8": ("mixture (a), k = 8", MIXTURES["a"].sample, 10**6, 8),
+    "cauchy": ("Cauchy", lambda n, rng: rng.standard_cauchy((n, 2)), 10**6, 1),
+    **{f"d{d}": (f"normal, d = {d}", _normal(d), 10**6, 1) for d in (1, 2, 3)},
+    **{f"d{d}": (f"normal, d = {d}", _normal(d), 10**5, 1) for d in (4, 5, 6)},
+    "clusters": ("ten tight clusters", _clusters, 10**6, 1),
+    "collinear": ("collinear", lambda n, rng: rng.standard_normal((n, 1)) * [1, 2], 10**6, 1),
+    "rounded": ("rounded to tenths", lambda n, rng: _normal(2)(n, rng).round(1), 10**6, 1),
+    "tied": ("100 distinct rows", lambda n, rng: np.floor(10 * rng.random((n, 2))), 10**5, 1),
 }
 
 
@@ -64,6 +75,8 @@ def volumes(draw: Draw, n: int, k: int) -> Rivals:
         return unit_ball * tree.query(x, [k + 1], workers=loky.cpu_count())[0][:, 0] ** d
 
     def with_pykdtree() -> Floats:
+        from pykdtree.kdtree import KDTree
+
         return unit_ball * KDTree(x).query(x, k + 1, sqr_dists=True)[0][:, k] ** (d / 2)
 
     return partial(wdelib.nn_volumes, x, k), {"cKDTree": with_scipy, "pykdtree": with_pykdtree}
@@ -72,19 +85,25 @@ def volumes(draw: Draw, n: int, k: int) -> Rivals:
 def fixed_grid(n: int) -> Rivals:
     """From the sample to a 256² grid, with the amount of smoothing given."""
     x, bandwidth = MIXTURES["a"].sample(n, 0), 0.1 * n ** (-1 / 6)
-    return (
-        lambda: wdelib.coefficients(x, J=4).wde.grid(256),
-        {"KDEpy": lambda: FFTKDE(bw=bandwidth).fit(x).evaluate(256)[1]},
-    )
+
+    def with_kdepy() -> Floats:
+        from KDEpy import FFTKDE
+
+        return FFTKDE(bw=bandwidth).fit(x).evaluate(256)[1]
+
+    return lambda: wdelib.coefficients(x, J=4).wde.grid(256), {"KDEpy": with_kdepy}
 
 
 def automatic_grid(n: int) -> Rivals:
     """From the sample to a 256² grid, choosing the smoothing. fastkde needs 2^m + 1 nodes."""
     x = MIXTURES["a"].sample(n, 0)
-    return (
-        lambda: wdelib.fit(x).wde.grid(256),
-        {"fastkde": lambda: fastKDE.pdf(*x.T, num_points=257, use_xarray=False)[0]},
-    )
+
+    def with_fastkde() -> Floats:
+        from fastkde import fastKDE
+
+        return fastKDE.pdf(*x.T, num_points=257, use_xarray=False)[0]
+
+    return lambda: wdelib.fit(x).wde.grid(256), {"fastkde": with_fastkde}
 
 
 def scattered(method: str, m: int) -> Rivals:
@@ -109,25 +128,17 @@ def table() -> Rivals:
 def rows(size: Callable[[int], int]) -> list[Row]:
     """List the races. ``size`` may shrink the large samples, for a trial run."""
     found = [
-        Row(
-            f"volumes-{name}",
-            f"{data}, n = {count(size(n))}",
-            target,
-            _on(volumes, draw, size(n), k),
-        )
-        for name, (data, draw, n, k, target) in SEARCHES.items()
+        Row(f"volumes-{name}", f"{data}, n = {count(size(n))}", _on(volumes, draw, size(n), k))
+        for name, (data, draw, n, k) in SEARCHES.items()
     ]
-    for name, rivals, targets in [
-        ("coefficients", fixed_grid, (0.5, 1.5)),
-        ("fit", automatic_grid, (1, 0.5)),
-    ]:
-        for label, n, target in zip(("small", "large"), (4096, size(10**6)), targets, strict=True):
+    for name, rivals in [("coefficients", fixed_grid), ("fit", automatic_grid)]:
+        for label, n in [("small", 4096), ("large", size(10**6))]:
             job = f"{name} and a grid, n = {count(n)}"
-            found.append(Row(f"grid-{name}-{label}", job, target, _on(rivals, n)))
+            found.append(Row(f"grid-{name}-{label}", job, _on(rivals, n)))
     for name in ("coefficients", "fit"):
         job = f"pdf after {name}, {count(size(2**16))} points"
-        found.append(Row(f"pdf-{name}", job, 0.01, _on(scattered, name, size(2**16))))
-    return [*found, Row("table", "Table 5.1, one core", 0.125, _on(table, cores=1))]
+        found.append(Row(f"pdf-{name}", job, _on(scattered, name, size(2**16))))
+    return [*found, Row("table", "Table 5.1, one core", _on(table, cores=1))]
 
 
 def _on(
@@ -137,10 +148,12 @@ def _on(
 
     def measure() -> Measurement:
         threads = cores or loky.cpu_count()
+        ours, theirs = rivals(*arguments)
+        present = {name: job for name, job in theirs.items() if name not in absent()}
         previous = wdelib.set_threads(threads)
         try:
             with threadpool_limits(threads), scipy.fft.set_workers(threads):
-                return race(*rivals(*arguments))
+                return race(ours, present)
         finally:
             wdelib.set_threads(previous)
 

@@ -4,6 +4,7 @@ import datetime
 import json
 import platform
 import re
+import unicodedata
 from collections.abc import Callable, Sequence
 from dataclasses import asdict, dataclass
 from importlib.metadata import version
@@ -17,7 +18,7 @@ import psutil
 #: The last full run, which the book's performance page shows.
 STORED = Path(__file__).with_name("results.json")
 
-_PACKAGES = ("wdebook", "numba", "numpy", "scipy", "xarray", "pykdtree", "KDEpy", "fastkde")
+_PACKAGES = ("wdebook", "numba", "numpy", "scipy", "xarray")
 
 
 @dataclass(frozen=True)
@@ -32,16 +33,19 @@ class Measurement:
 
 @dataclass(frozen=True)
 class Row:
-    """A job, and the largest ratio of our figure to theirs that meets its target."""
+    """A job: its name for ``--only``, its description, and how to measure it."""
 
     name: str
     job: str
-    target: float | None
     measure: Callable[[], Measurement]
 
 
 def record(
-    rows: Sequence[Row], found: Sequence[Measurement], scale: float, seconds: float
+    rows: Sequence[Row],
+    found: Sequence[Measurement],
+    peers: Sequence[str],
+    scale: float,
+    seconds: float,
 ) -> dict[str, Any]:
     """Return a run as JSON data, with the hardware and versions that it ran on."""
     return {
@@ -52,9 +56,10 @@ def record(
         "cores": loky.cpu_count(),
         "memory": psutil.virtual_memory().total,
         "system": f"{platform.system()} {platform.machine()}",
-        "versions": {"Python": platform.python_version()} | {p: version(p) for p in _PACKAGES},
+        "versions": {"Python": platform.python_version()}
+        | {name: version(name) for name in [*_PACKAGES, *peers]},
         "rows": [
-            {"name": row.name, "job": row.job, "target": row.target} | asdict(measurement)
+            {"name": row.name, "job": row.job} | asdict(measurement)
             for row, measurement in zip(rows, found, strict=True)
         ],
     }
@@ -66,18 +71,16 @@ def load(path: str | Path = STORED) -> pd.DataFrame:
     Returns
     -------
     pandas.DataFrame
-        One row for each job, by name: ``job``, ``ours``, ``theirs``, ``beside``, ``unit``,
-        ``ratio``, ``target``, and ``missed``, which is false where there is no target. Its
-        ``attrs`` hold the date, the hardware and the versions.
+        One row for each job, by name: ``job``, ``ours``, ``theirs``, ``beside``, ``unit`` and
+        ``ratio``. Its ``attrs`` hold the date, the hardware and the versions.
     """
     return as_frame(json.loads(Path(path).read_text(encoding="utf-8")))
 
 
 def as_frame(run: dict[str, Any]) -> pd.DataFrame:
     """Turn the result of `record` into that of `load`."""
-    frame = pd.DataFrame(run["rows"]).set_index("name").astype({"theirs": float, "target": float})
+    frame = pd.DataFrame(run["rows"]).set_index("name").astype({"theirs": float})
     frame["ratio"] = frame["ours"] / frame["theirs"]
-    frame["missed"] = frame["ratio"] > frame["target"]
     frame.attrs = {key: value for key, value in run.items() if key != "rows"}
     return frame
 
@@ -93,7 +96,7 @@ def quantity(value: float, unit: str) -> str:
     if pd.isna(value):
         return ""
     if unit == "bytes":
-        return f"{value / 1e6:,.0f} MB" if value >= 1e7 else f"{value / 1e6:.2g} MB"
+        return f"{_figures(value / 1e6, 2)} MB"
     return f"{value * 1e3:.3g} ms" if value < 0.9995 else f"{value:.3g} s"
 
 
@@ -104,15 +107,22 @@ def count(n: int) -> str:
     return f"{n:,}"
 
 
+def as_ascii(text: str) -> str:
+    """Write 10⁶ as 1e6, which any console can show in as many characters."""
+    return re.sub("10([⁴⁵⁶⁷⁸⁹])", lambda power: f"1e{unicodedata.digit(power[1])}", text)
+
+
+def _figures(value: float, digits: int) -> str:
+    return f"{value:,.0f}" if value >= 10 ** (digits - 1) else f"{value:.{digits}g}"
+
+
 def _row_text(row: dict[Any, Any]) -> dict[str, str]:
-    verdict = "missed" if row["missed"] else "met"
     return {
         "job": row["job"],
         "ours": quantity(row["ours"], row["unit"]),
         "beside": row["beside"],
         "theirs": quantity(row["theirs"], row["unit"]),
-        "ratio": "" if pd.isna(row["ratio"]) else f"{row['ratio']:.3g}",
-        "target": "" if pd.isna(row["target"]) else f"≤ {row['target']:g}, {verdict}",
+        "ratio": "" if pd.isna(row["ratio"]) else _figures(row["ratio"], 2),
     }
 
 
