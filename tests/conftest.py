@@ -1,7 +1,10 @@
+import json
 import os
 import shutil
 import subprocess
 import sys
+import sysconfig
+import venv
 from pathlib import Path
 
 import pytest
@@ -13,6 +16,16 @@ jupytext:
 kernelspec: {name: python3, display_name: Python 3, language: python}
 ---
 
+"""
+
+# pip has no public way to give its settings with their defaults.
+PIP_SETTINGS = """
+import json
+from pip._internal.commands import create_command
+
+pip, _ = create_command("install").parse_args([])
+indexes = [pip.index_url, *pip.extra_index_urls]
+print(json.dumps({"indexes": indexes, "cert": pip.cert, "trusted": pip.trusted_hosts}))
 """
 
 
@@ -52,3 +65,56 @@ def build_book():
         return run.returncode, run.stdout + run.stderr
 
     return build
+
+
+@pytest.fixture(scope="session")
+def copy(root, tmp_path_factory):
+    """A repository with the working tree's files, committed or not."""
+    folder = tmp_path_factory.mktemp("copy")
+    listing = ["git", "ls-files", "-coz", "--exclude-standard"]
+    for name in subprocess.check_output(listing, cwd=root, encoding="utf-8").split("\0"):
+        if (root / name).is_file():
+            (folder / name).parent.mkdir(parents=True, exist_ok=True)
+            shutil.copy(root / name, folder / name)
+    git = ["git", "-C", folder, "-c", "user.name=test", "-c", "user.email=test@example.org"]
+    for step in (["init", "-q"], ["add", "."], ["commit", "-q", "--no-gpg-sign", "-m", "Copy"]):
+        subprocess.run([*git, *step], check=True)
+    return folder
+
+
+@pytest.fixture(scope="session")
+def uv(tmp_path_factory):
+    """Return a function that runs uv, which is quicker than pip, on pip's indexes."""
+    pip = json.loads(subprocess.check_output([sys.executable, "-c", PIP_SETTINGS]))
+    lines = [f"allow-insecure-host = {json.dumps(pip['trusted'])}"]
+    for url in pip["indexes"]:
+        # Some mirrors forbid caching, and every run of uv would then fetch everything again.
+        keep = '{ api = "max-age=1800", files = "max-age=365000000, immutable" }'
+        lines += ["[[index]]", f"url = {json.dumps(url)}", f"cache-control = {keep}"]
+    config = tmp_path_factory.mktemp("uv") / "uv.toml"
+    config.write_text("\n".join([*lines, "default = true"]), encoding="utf-8")
+    certificates = {"SSL_CERT_FILE": pip["cert"]} if pip["cert"] else {}
+
+    def run(*arguments, input=None, **variables):
+        command = [sys.executable, "-m", "uv", "--quiet", "--config-file", config, *arguments]
+        env = os.environ | certificates | variables
+        return subprocess.check_output(command, input=input, env=env, encoding="utf-8")
+
+    return run
+
+
+@pytest.fixture
+def new_environment(uv, tmp_path):
+    """Return a function that makes an environment by `uv pip install`, and gives its variables."""
+    folder = tmp_path / "environment"
+
+    def make(*arguments):
+        venv.create(folder, symlinks=os.name != "nt")
+        tools = sysconfig.get_path("scripts", "venv", {"base": folder})
+        uv("pip", "install", "--python", folder, *arguments)
+        env = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
+        # Most modules are never imported, so pip need not compile them.
+        return env | {"PATH": f"{tools}{os.pathsep}{env['PATH']}", "PIP_COMPILE": "false"}
+
+    yield make
+    shutil.rmtree(folder, ignore_errors=True)  # pytest would keep about a gigabyte

@@ -1,14 +1,19 @@
-"""Installation as a user does it: from a copy of the project, into a new environment."""
+"""Installation as a user does it: from a copy of the project, into a new environment.
 
-import os
+The test of Binder needs a browser, and is in tests/browser/test_binder.py.
+"""
+
+import ast
 import shutil
 import subprocess
 import sys
-import sysconfig
-import venv
-from pathlib import Path
+import zipfile
 
+import nbformat
 import pytest
+from nbformat.v4 import new_code_cell
+
+from wdebook.export import live_notebook, notebook
 
 pytestmark = pytest.mark.install
 
@@ -27,71 +32,51 @@ ds.to_netcdf("geyser.nc")
 assert (xr.load_dataset("geyser.nc").wde.pdf(data) == ds.wde.pdf(data)).all()
 """
 
+STILL_LIGHT = """
+import importlib.util, pkgutil
+import wdebook.exercises
 
-def run(*command, **options):
-    done = subprocess.run(command, capture_output=True, text=True, **options)
-    assert done.returncode == 0, done.stdout + done.stderr
-    return done.stdout + done.stderr
-
-
-@pytest.fixture(scope="module")
-def copy(root, tmp_path_factory):
-    """A repository with the working tree's files, committed or not."""
-    folder = tmp_path_factory.mktemp("copy")
-    for name in run("git", "ls-files", "-coz", "--exclude-standard", cwd=root).split("\0"):
-        if (root / name).is_file():
-            (folder / name).parent.mkdir(parents=True, exist_ok=True)
-            shutil.copy(root / name, folder / name)
-    git = ["git", "-C", folder, "-c", "user.name=test", "-c", "user.email=test@example.org"]
-    run(*git, "init")
-    run(*git, "add", ".")
-    run(*git, "commit", "--no-gpg-sign", "-m", "Copy")
-    return folder
+for module in pkgutil.iter_modules(wdebook.exercises.__path__):
+    importlib.import_module(f"wdebook.exercises.{module.name}")
+heavy = "sphinx jupyterlab jupytext KDEpy fastkde pykdtree pyvinecopulib diptest"
+assert not any(map(importlib.util.find_spec, heavy.split()))
+"""
 
 
-@pytest.fixture(scope="module")
-def environment(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("environment")
-    venv.create(folder, with_pip=True)
-    return folder
+def test_the_wheel_estimates_saves_and_loads_on_the_oldest_dependencies(
+    copy, project, uv, new_environment, tmp_path
+):
+    uv("build", "--python", sys.executable, "--out-dir", tmp_path, copy)  # by way of the sdist
+    (wheel,) = tmp_path.glob("*.whl")
+    names = subprocess.check_output(["git", "ls-files", "wdelib", "wdebook"], cwd=copy, text=True)
+    assert set(names.splitlines()) - set(zipfile.ZipFile(wheel).namelist()) == set()
+
+    oldest = ["--resolution=lowest-direct", "--only-binary=:all:", *project["dependencies"]]
+    env = new_environment(wheel, *oldest)
+    python = shutil.which("python", path=env["PATH"])
+    subprocess.run([python, "-I", "-c", USE], cwd=tmp_path, env=env, check=True)
 
 
-@pytest.mark.parametrize("source", ["wheel", "git"])
-def test_the_base_install_estimates_saves_and_loads(source, copy, environment, tmp_path):
-    if source == "wheel":
-        run(sys.executable, "-m", "build", "--outdir", tmp_path, copy)  # by way of the sdist
-        (target,) = tmp_path.glob("*.whl")
-    else:
-        target = f"git+{copy.as_uri()}"
-    paths = sysconfig.get_paths("venv", {"base": environment})
-    python = Path(paths["scripts"], "python")
-    # The two share their dependencies, which take most of the time.
-    run(python, "-m", "pip", "uninstall", "--yes", "wdebook")
-    run(python, "-m", "pip", "install", "--no-compile", target, cwd=tmp_path)
-    run(python, "-I", "-c", USE, cwd=tmp_path)
-
-    names = run("git", "ls-files", "wdelib", "wdebook", cwd=copy).splitlines()
-    assert [name for name in names if not Path(paths["purelib"], name).exists()] == []
+def imports(chapter):
+    code = ast.parse("\n".join(cell.source for cell in live_notebook(chapter).cells))
+    return {ast.unparse(n) for n in ast.walk(code) if isinstance(n, ast.Import | ast.ImportFrom)}
 
 
-def test_repo2docker_accepts_the_binder_files(copy):
-    dockerfile = run(sys.executable, "-m", "repo2docker", "--no-build", "--debug", copy)
-    assert "environment for python=3.11" in dockerfile
-    # The requirements name the project itself, so its files must be there first.
-    steps = ["src/ ${REPO_DIR}", '-r "requirements.txt"', "RUN ./postBuild"]
-    assert sorted(steps, key=dockerfile.index) == steps
+def test_a_downloaded_notebook_runs_with_only_a_kernel(
+    copy, new_environment, tmp_path, monkeypatch
+):
+    monkeypatch.delenv("GITHUB_SERVER_URL", raising=False)
+    subprocess.run(["git", "clone", "-q", copy.as_uri(), tmp_path / "clone"], check=True)
+    chapter = tmp_path / "clone/chapters/your-data.md"
+    download = notebook(chapter, ["1"] * chapter.read_text(encoding="utf-8").count("{eval}`"))
+    every_import = set().union(*map(imports, chapter.parent.glob("*.md")))
+    download.cells += map(new_code_cell, ["\n".join(sorted(every_import)), STILL_LIGHT])
+    nbformat.write(download, tmp_path / "download.ipynb")
 
-
-def test_post_build_sets_up_jupyter_and_fills_the_cache(copy, tmp_path):
-    env = os.environ | {"HOME": str(tmp_path), "NUMBA_CACHE_DIR": str(tmp_path / "cache")}
-    env["PATH"] = f"{Path(sys.executable).parent}{os.pathsep}{env['PATH']}"
-    run(copy / "postBuild", cwd=copy, env=env)
-    assert "Jupytext Notebook" in next(tmp_path.glob(".jupyter/labconfig/*.json")).read_text()
-
-    estimate = (
-        "import wdelib, wdebook.datasets as d; x = d.old_faithful(); wdelib.fit(x.waiting); "
-        "wdelib.coefficients(x, J=2).wde.plot()"
-    )
-    compiled = set(tmp_path.rglob("*.nbc"))
-    run(sys.executable, "-c", estimate, cwd=copy / "chapters", env=env)
-    assert compiled and set(tmp_path.rglob("*.nbc")) == compiled
+    env = new_environment("pip", "ipykernel", "nbclient")
+    execute = [shutil.which("jupyter-execute", path=env["PATH"]), "--inplace", "download.ipynb"]
+    subprocess.run(execute, cwd=tmp_path, env=env, check=True)
+    cells = nbformat.read(tmp_path / "download.ipynb", 4).cells
+    assert f"Installing wdebook[chapters] @ git+{copy.as_uri()}@" in str(cells[0].outputs)
+    shown = str([cell.get("outputs") for cell in cells])
+    assert "widget-view" in shown and "✓ Checked" in shown and "✗" not in shown
