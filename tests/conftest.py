@@ -56,8 +56,7 @@ def small_book(root):
 def build_book():
     """Return a function that builds a book as `make book` does, and gives its status and log."""
 
-    def build(folder, **variables):
-        tools = Path(sys.executable).parent
+    def build(folder, tools=Path(sys.executable).parent, **variables):
         env = {name: value for name, value in os.environ.items() if not name.startswith("GITHUB_")}
         env |= {"PATH": f"{tools}{os.pathsep}{env['PATH']}", **variables}
         command = [tools / "jupyter-book", "build", ".", "--warningiserror", "--keep-going"]
@@ -86,7 +85,8 @@ def copy(root, tmp_path_factory):
 def uv(tmp_path_factory):
     """Return a function that runs uv, which is quicker than pip, on pip's indexes."""
     pip = json.loads(subprocess.check_output([sys.executable, "-c", PIP_SETTINGS]))
-    lines = [f"allow-insecure-host = {json.dumps(pip['trusted'])}"]
+    # To resolve for another Python, uv would otherwise fetch that Python.
+    lines = ['python-downloads = "never"', f"allow-insecure-host = {json.dumps(pip['trusted'])}"]
     for url in pip["indexes"]:
         # Some mirrors forbid caching, and every run of uv would then fetch everything again.
         keep = '{ api = "max-age=1800", files = "max-age=365000000, immutable" }'

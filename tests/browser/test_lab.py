@@ -1,13 +1,9 @@
-"""Chapters in a real JupyterLab, set up as `make lab` and Binder set it up."""
+"""Chapters in a real JupyterLab, set up as `make lab` sets it up."""
 
-import json
 import os
-import re
-import secrets
 import shutil
 import subprocess
 import sys
-import time
 from pathlib import Path
 
 import numpy as np
@@ -21,84 +17,17 @@ from wdebook.upload import MAX_UPLOAD_BYTES
 
 pytestmark = pytest.mark.browser
 
-PATIENCE = 180_000  # milliseconds; the first estimate may have to compile
-
-EVERY_EVAL_HAS_A_VALUE = """jupyterapp.shell.currentWidget.content.widgets.every(({model}) => {
-    const values = (model.getMetadata("user_expressions") ?? []).filter(e => e.result.data);
-    return values.length == model.sharedModel.source.split("{eval}`").length - 1;
-})"""
-
-
-@pytest.fixture(scope="module")
-def lab(root, tmp_path_factory):
-    home, tools = tmp_path_factory.mktemp("lab"), Path(sys.executable).parent
-    shutil.copytree(root / "chapters", home / "chapters")
-    env = os.environ | {f"JUPYTER_{x}_DIR": str(home / x) for x in ("CONFIG", "DATA", "RUNTIME")}
-    env |= {"JUPYTER_TOKEN": secrets.token_hex(), "PATH": f"{tools}{os.pathsep}{env['PATH']}"}
-    subprocess.run([sys.executable, "-m", "wdebook.lab", home / "CONFIG"], env=env, check=True)
-    options = [
-        "--no-browser",
-        "--allow-root",
-        "--ip=127.0.0.1",
-        "--port=0",
-        "--LabApp.expose_app_in_browser=True",
-        "--LabApp.news_url=None",
-        "--LabApp.extension_manager=readonly",
-        "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
-    ]
-    with subprocess.Popen([tools / "jupyter-lab", "chapters", *options], cwd=home, env=env) as run:
-        try:
-            deadline = time.monotonic() + PATIENCE / 1000
-            while not list(home.glob("RUNTIME/jpserver-*-open.html")):
-                assert run.poll() is None and time.monotonic() < deadline, "No server started."
-                time.sleep(0.2)
-            info = json.loads(next(home.glob("RUNTIME/jpserver-*.json")).read_text())
-            yield f"http://127.0.0.1:{info['port']}", info["token"]
-        finally:
-            run.terminate()
-
 
 @pytest.fixture
-def run_chapter(lab, new_page):
-    server, token = lab
-    page, faults = new_page(server)
-    page.set_default_timeout(PATIENCE)
-    expect.set_options(timeout=PATIENCE / 3)
-
-    def run(name):
-        page.goto(f"{server}/doc/workspaces/{name}/tree/{name}.md?token={token}")
-        page.wait_for_function(
-            "window.jupyterapp?.shell.currentWidget?.sessionContext?.kernelDisplayStatus == 'idle'"
-        )
-        assert page.evaluate("jupyterapp.commands.execute('notebook:run-all-cells')") is not False
-        page.wait_for_function(EVERY_EVAL_HAS_A_VALUE, timeout=PATIENCE / 3)
-        expect(page.locator(".wde-claim").last).to_contain_text("Checked")
-        assert page.locator("[data-mime-type$='jupyter.stderr']").all_text_contents() == []
-        return page
-
-    yield run
-    page.close()
-    assert [fault for fault in faults if fault.startswith("asked")] == []
+def run_chapter(root, run_in_lab, tmp_path):
+    shutil.copytree(root / "chapters", tmp_path / "chapters")
+    env = os.environ | {f"JUPYTER_{x}_DIR": str(tmp_path / x) for x in ("CONFIG", "DATA")}
+    env["PATH"] = f"{Path(sys.executable).parent}{os.pathsep}{env['PATH']}"
+    subprocess.run([sys.executable, "-m", "wdebook.lab", tmp_path / "CONFIG"], env=env, check=True)
+    return lambda name: run_in_lab(tmp_path / "chapters", f"{name}.md", env)
 
 
-def redraws(picture, action):
-    before = picture.get_attribute("src")
-    action()
-    expect(picture).not_to_have_attribute("src", before)
-
-
-def test_the_sliders_redraw_and_the_prose_is_computed(run_chapter):
-    page = run_chapter("old-faithful")
-    picture = page.locator(".widget-html img")
-    for label in ("level J", "neighbour k", "threshold C"):
-        handle = page.locator(".widget-slider", has_text=label).locator(".noUi-handle")
-        redraws(picture, lambda handle=handle: handle.press("ArrowRight"))
-    text = page.locator(".jp-Notebook")
-    expect(text).to_contain_text(re.compile(r"That happens to \d+ of the 272 rows"))
-    expect(text).to_contain_text(re.compile(r"The ties move \d+% of the probability"))
-
-
-def test_sliders_drive_the_front_pages_figure(run_chapter):
+def test_sliders_drive_the_front_pages_figure(run_chapter, redraws):
     page = run_chapter("index")
     picture = page.locator(".widget-html img").last
     for label in ("points n", "level J", "neighbour k", "threshold C"):
@@ -107,7 +36,7 @@ def test_sliders_drive_the_front_pages_figure(run_chapter):
     redraws(picture, lambda: page.get_by_label("wavelet", exact=True).select_option(label="haar"))
 
 
-def test_a_file_is_uploaded_estimated_and_saved(run_chapter, tmp_path):
+def test_a_file_is_uploaded_estimated_and_saved(run_chapter, redraws, tmp_path):
     page = run_chapter("your-data")
     picture, alert = page.locator(".widget-html img"), page.locator(".widget-html [role=alert]")
 
