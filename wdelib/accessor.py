@@ -7,16 +7,13 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from .data.boxes import read_corner
-from .data.points import read_points
-from .estimate.reading import has_grid, read_mixtures, read_names, read_periods
-from .estimate.synthesis import Estimate, from_dataset
+from .estimate.reading import read_names
 from .machine.arrays import Floats
 from .machine.checks import whole_number
 from .paper import thresholding
-from .queries import draws, exact, quadrature
-from .queries.density import at_points, at_product, grid_nodes, label_grid
-from .queries.normals import Normals
+from .queries import nodes, quadrature
+from .queries.columns import read_probabilities
+from .queries.distribution import Distribution, read_distribution
 
 
 @xr.register_dataset_accessor("wde")
@@ -32,34 +29,18 @@ class Accessor:
     `pdf`, `logpdf`, `root` and `grid` show the coefficients as they are, except that a result of
     `fit` is always scaled to mass one. The other queries treat the estimate as a distribution:
     they scale it to mass one, and refuse a classical estimate.
+
+    A result of `fit` may be a wavelet grid plus mixtures of normal laws, or mixtures alone. Every
+    query covers the whole, and is exact unless it says otherwise. Values on a periodic axis wrap.
     """
 
     def __init__(self, ds: xr.Dataset) -> None:
         self._ds = ds
 
-    def _density(self, query: str) -> Estimate:
-        if "mixture_1_weights" in self._ds.attrs:
-            raise NotImplementedError(f"{query} does not handle mixtures.")
-        return exact.as_density(from_dataset(self._ds), query)
-
-    def _log_sum(self, points: Any) -> Floats:
-        x, attrs = read_points(points, self.names), self._ds.attrs
-        periods = read_periods(attrs, len(x))
-        for a, (low, high) in periods.items():
-            x[a] = low + (x[a] - low) % (high - low)
-        parts = [Normals(**vars(m), periods=periods) for m in read_mixtures(attrs, len(x))]
-        logs = [part.log_density(x) for part in parts]
-        if has_grid(self._ds):
-            values, log_factor = at_points(from_dataset(self._ds), x)
-            with np.errstate(divide="ignore"):
-                logs.append(
-                    np.log(values**2 * max(0, 1 - sum(p.share for p in parts))) + log_factor
-                )
-        return np.logaddexp.reduce(logs)
-
-    def _at(self, points: Any) -> tuple[bool, Floats, Floats]:
-        estimate = from_dataset(self._ds)
-        return estimate.squared, *at_points(estimate, read_points(points, estimate.names))
+    def _density(self, query: str) -> Distribution:
+        whole = read_distribution(self._ds)
+        whole.require_density(query)
+        return whole
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -72,17 +53,15 @@ class Accessor:
         Parameters
         ----------
         points : array_like or table
-            m points. Each costs (L − 1)^d operations, whatever the size of the sample.
+            m points. Each costs (L − 1)^d operations, and d² for each component of a mixture.
 
         Returns
         -------
         ndarray of shape (m,)
             In the data's units. Only a classical estimate can be negative.
         """
-        if "mixture_1_weights" in self._ds.attrs:
-            return np.exp(self._log_sum(points))
-        squared, values, log_factor = self._at(points)
-        return (values**2 if squared else values) * np.exp(log_factor)
+        whole = read_distribution(self._ds)
+        return whole.pdf(whole.columns.read_points(points))
 
     def logpdf(self, points: Any) -> Floats:
         """Evaluate the log of the density.
@@ -98,16 +77,8 @@ class Accessor:
             −∞ where the density is zero, which for `fit` is only outside its bounds. Points
             where a classical estimate is negative raise an error.
         """
-        if "mixture_1_weights" in self._ds.attrs:
-            return self._log_sum(points)
-        squared, values, log_factor = self._at(points)
-        if not squared and (negative := np.count_nonzero(values < -1e-12)):
-            raise ValueError(
-                f"The classical estimate is negative at {negative} of the points, so it has no "
-                'logarithm there. Use pdf, or estimator="sqrt".'
-            )
-        with np.errstate(divide="ignore"):
-            return (2 if squared else 1) * np.log(np.abs(values)) + log_factor
+        whole = read_distribution(self._ds)
+        return whole.log_density(whole.columns.read_points(points), scaled=False)
 
     def root(self, points: Any) -> Floats:
         """Evaluate ĝ, the estimate of √f in (2.8), with its sign.
@@ -120,11 +91,11 @@ class Accessor:
         Returns
         -------
         ndarray of shape (m,)
-            Its square is `pdf`.
+            Its square is `pdf`. So beside mixtures it is √`pdf`, with the sign of ĝ. An estimate
+            with no grid has no root.
         """
-        _require_root(self._ds)
-        _, values, log_factor = self._at(points)
-        return values * np.exp(log_factor / 2)
+        whole = read_distribution(self._ds)
+        return whole.root(whole.columns.read_points(points))
 
     def grid(
         self, size: int | Sequence[int] = 256, extent: Any = None, *, root: bool = False
@@ -145,17 +116,16 @@ class Accessor:
         -------
         DataArray
             With one named dimension per axis.
+
+        Warns
+        -----
+        DataWarning
+            If evenly spaced nodes over the default extent cannot resolve a result of `fit`, as
+            with a point mass, a narrow cluster or values over many decades.
         """
-        if root:
-            _require_root(self._ds)
-        estimate = from_dataset(self._ds)
-        every = range(len(estimate.names))
-        nodes = grid_nodes(estimate, every, size, extent)
-        if "mixture_1_weights" in self._ds.attrs:
-            mesh = np.stack(np.meshgrid(*nodes, indexing="ij"), axis=-1)
-            values = self.pdf(mesh.reshape(-1, len(nodes))).reshape(mesh.shape[:-1])
-            return label_grid(estimate, every, nodes, values)
-        return label_grid(estimate, every, nodes, at_product(estimate, nodes, root))
+        whole = read_distribution(self._ds)
+        at = nodes.even(whole, range(len(whole.names)), size, extent)
+        return whole.columns.write_grid(at, whole.on_grid(at, root))
 
     def threshold(self, C: float, mode: Literal["soft", "hard"] = "soft") -> xr.Dataset:
         """Threshold the details at C·√(j − j0 + 1)/√n, as in section 6 of the paper.
@@ -170,7 +140,8 @@ class Accessor:
         Returns
         -------
         Dataset
-            A new estimate, normalised by (2.10) unless it is classical.
+            A new estimate, normalised by (2.10) unless it is classical. Mixtures are kept as they
+            are. An estimate with no grid has nothing to threshold, and is refused.
         """
         return thresholding.threshold(self._ds, C, mode)
 
@@ -181,19 +152,17 @@ class Accessor:
         ----------
         lower, upper : sequence of d numbers, or dict by axis name
             Opposite corners. An infinite side, None, or a name left out is open. A single number
-            serves every axis.
+            serves every axis. On a periodic axis the side runs upwards from ``lower``, across the
+            seam if need be, and an open side stops at the seam.
 
         Returns
         -------
         float
+            Exact, unless the estimate has mixtures and the box limits three axes or more. Then it
+            is deterministic, and within 10⁻³.
         """
-        density = self._density("probability")
-        low = read_corner(lower, density.names, "lower", -np.inf)
-        high = read_corner(upper, density.names, "upper", np.inf)
-        for name, (a,), (b,) in zip(density.names, low, high, strict=True):
-            if a > b:
-                raise ValueError(f"lower is above upper for axis {name!r}: {a:g} > {b:g}.")
-        return float(exact.box_probabilities(density, low, high)[0])
+        whole = self._density("probability")
+        return min(1.0, float(whole.probabilities(*whole.columns.read_boxes(lower, upper)).sum()))
 
     def cdf(self, points: Any) -> Floats:
         """Return the probability that every coordinate is at most the point's.
@@ -206,32 +175,50 @@ class Accessor:
         Returns
         -------
         ndarray of shape (m,)
+            As accurate as `probability`. A periodic axis counts from the start of its period.
         """
-        density = self._density("cdf")
-        x = read_points(points, density.names)
-        return exact.box_probabilities(density, np.full_like(x, -np.inf), x)
+        whole = self._density("cdf")
+        x = whole.columns.read_points(points)
+        return whole.probabilities(np.full_like(x, -np.inf), x)
 
-    def quantile(self, p: ArrayLike) -> Floats:
-        """Invert `cdf`, for a one-dimensional estimate.
+    def quantile(
+        self, p: ArrayLike, column: str | None = None, given: Mapping[str, Any] | None = None
+    ) -> Floats:
+        """Invert the distribution function of one column, perhaps with others fixed.
 
         Parameters
         ----------
         p : float or sequence of floats
             Probabilities.
+        column : str, optional
+            The axis. It may be left out if only one is not given.
+        given : dict, optional
+            As in `conditional`. The remaining axes are integrated out.
 
         Returns
         -------
         ndarray of shape (m,)
+            A periodic axis counts from the start of its period.
         """
-        density = self._density("quantile")
-        if len(density.names) > 1:
+        whole, shares = self._density("quantile"), read_probabilities(p)
+        fixed = whole.columns.read_given({} if given is None else given)
+        if column is not None and (chosen := whole.columns.find([column])[0]) in fixed:
+            raise ValueError(f"Column {whole.names[chosen]!r} is given, so it has no quantiles.")
+        whole = whole.given(fixed)
+        if column is None and len(whole.names) > 1:
             raise ValueError(
-                f"Quantiles need one axis, and this estimate has {list(density.names)}. "
-                "Fit the one column, or use hdr."
+                f"Quantiles need one axis, and this estimate has {list(whole.names)}. "
+                "Choose one with column=."
             )
-        return density.axes[0].from_unit(exact.Line(density).quantile(exact.read_probabilities(p)))
+        (a,) = whole.columns.find([whole.names[0] if column is None else column])
+        return whole.columns.write_values(a, whole.quantile(a, shares))
 
-    def sample(self, n: int, rng: int | np.random.Generator | None = None) -> Floats:
+    def sample(
+        self,
+        n: int,
+        rng: int | np.random.Generator | None = None,
+        given: Mapping[str, Any] | None = None,
+    ) -> Floats:
         """Draw independent points from the density, exactly.
 
         Parameters
@@ -240,14 +227,17 @@ class Accessor:
             How many.
         rng : int or Generator, optional
             A seed or a source of random numbers.
+        given : dict, optional
+            As in `conditional`. These columns come back too, at their given values.
 
         Returns
         -------
         ndarray of shape (n, d)
             Columns are in the order of `names`.
         """
-        n = whole_number(n, "n", 0)
-        return draws.draw(self._density("sample"), n, np.random.default_rng(rng))
+        n, whole = whole_number(n, "n", 0), self._density("sample")
+        fixed = whole.columns.read_given({} if given is None else given)
+        return whole.columns.write_points(whole.draw(n, np.random.default_rng(rng), fixed))
 
     def marginal(
         self, names: str | Sequence[str], size: int | Sequence[int] = 256, extent: Any = None
@@ -265,20 +255,21 @@ class Accessor:
         -------
         DataArray
         """
-        density = self._density("marginal")
-        kept = exact.find_axes(density, np.atleast_1d(np.array(names, dtype=object)))
-        nodes = grid_nodes(density, kept, size, extent)
-        return label_grid(density, kept, nodes, exact.marginal(density, kept, nodes))
+        whole = self._density("marginal")
+        kept = whole.columns.find(names)
+        at = nodes.even(whole, kept, size, extent)
+        return whole.columns.select(kept).write_grid(at, whole.marginal(kept, at))
 
     def conditional(
-        self, given: Mapping[str, float], size: int | Sequence[int] = 256, extent: Any = None
+        self, given: Mapping[str, Any], size: int | Sequence[int] = 256, extent: Any = None
     ) -> xr.DataArray:
         """Return the density of the other axes when some are fixed.
 
         Parameters
         ----------
         given : dict
-            Axis names and their values. The density must not be zero there.
+            Axis names and their values. The density must not be zero there. The value of a point
+            mass stands for its whole cell, which is averaged over 16 places.
         size, extent
             As in `grid`, for the other axes.
 
@@ -286,10 +277,12 @@ class Accessor:
         -------
         DataArray
         """
-        density = exact.condition(from_dataset(self._ds), given)
-        every = range(len(density.names))
-        nodes = grid_nodes(density, every, size, extent)
-        return label_grid(density, every, nodes, at_product(density, nodes))
+        whole = self._density("conditional")
+        if not (fixed := whole.columns.read_given(given)):
+            raise ValueError("Name at least one axis in given, or use grid.")
+        whole = whole.given(fixed)
+        at = nodes.even(whole, range(len(whole.names)), size, extent)
+        return whole.columns.write_grid(at, whole.on_grid(at))
 
     def hdr(self, p: ArrayLike) -> Floats:
         """Return the density levels that bound the highest-density regions.
@@ -302,9 +295,10 @@ class Accessor:
         Returns
         -------
         ndarray of shape (m,)
-            The region where `pdf` is at least the level has probability p, by quadrature.
+            The region where `pdf` is at least the level has probability p, by quadrature. With
+            mixtures it is deterministic, within 10⁻³, and can take seconds.
         """
-        return quadrature.density_levels(self._density("hdr"), exact.read_probabilities(p))
+        return quadrature.density_levels(self._density("hdr"), read_probabilities(p))
 
     def hellinger(self, other: xr.Dataset) -> float:
         """Return the Hellinger distance to another estimate, √(1 − ∫√(f·g)), by quadrature.
@@ -317,7 +311,8 @@ class Accessor:
         Returns
         -------
         float
-            From 0, for equal densities, to 1, for disjoint ones.
+            From 0, for equal densities, to 1, for disjoint ones. With mixtures it is
+            deterministic, and within 10⁻³.
         """
         if not isinstance(other, xr.Dataset):
             raise ValueError(f"other must be an estimate (a Dataset); got {type(other).__name__}.")
@@ -337,8 +332,15 @@ class Accessor:
         color: Any = None,
         label: str | None = None,
         cmap: Any = None,
+        columns: str | Sequence[str] | None = None,
+        log: bool | str | Sequence[str] | None = None,
+        band: xr.Dataset | None = None,
+        modes: Any = None,
     ) -> Any:
         """Draw a line in 1-D, filled contours in 2-D, and a corner plot of marginals above that.
+
+        A point mass is drawn as a dashed line, labelled with its share. Curves and contours then
+        show the rest, and the contours' probabilities are shares of that rest.
 
         Parameters
         ----------
@@ -353,13 +355,25 @@ class Accessor:
             What the contours enclose. A classical estimate has no probabilities, and is drawn in
             blue above zero and red below.
         size : int, optional
-            The number of nodes on each axis.
+            The number of evenly spaced nodes on each axis. About as many more go where the
+            estimate has its mass and detail.
         extent : optional
-            As in `grid`.
+            As in `grid`, for the columns drawn.
         color, label : optional
             The colour and legend entry of lines.
         cmap : optional
             The colour map of contours and surfaces.
+        columns : str or sequence of str, optional
+            Draw the marginal of these axes only, in this order.
+        log : bool, or names of axes, optional
+            Which axes are logarithmic. The default follows ``ax``; in a new figure it takes those
+            of a result of `fit` that are positive and span many decades. The density stays per
+            unit of the data, so on a logarithmic axis it gets a logarithmic scale too.
+        band : Dataset, optional
+            A result of `wdelib.band`, which is shaded in 1-D.
+        modes : DataFrame, optional
+            A result of `wdelib.modes`. Peaks with a ``p_value`` of at most 0.05 get a filled
+            mark, and the others a hollow one.
 
         Returns
         -------
@@ -367,10 +381,6 @@ class Accessor:
         """
         from .queries import plotting
 
-        style = plotting.Style(probabilities, color, label, cmap)
-        return plotting.plot(self._ds, ax, kind, data, size, extent, style)
-
-
-def _require_root(ds: xr.Dataset) -> None:
-    if ds.attrs.get("estimator") == "classical":
-        raise ValueError("The classical estimate expands f itself, so it has no root. Use pdf.")
+        style = plotting.Style(read_probabilities(probabilities), color, label, cmap)
+        view = plotting.View(kind, columns, log, size, extent)
+        return plotting.plot(read_distribution(self._ds), ax, view, style, data, band, modes)

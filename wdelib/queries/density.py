@@ -1,25 +1,16 @@
-"""Values of an estimate, at points and on grids, in the data's units."""
+"""Values of a wavelet expansion, at points and on grids, in the data's units."""
 
 import math
 from collections.abc import Sequence
 from functools import reduce
-from typing import Any
 
 import numpy as np
-import xarray as xr
 
-from ..data.boxes import read_box
 from ..estimate.synthesis import Estimate
-from ..estimate.writing import coordinates
 from ..machine.arrays import Floats
-from ..machine.checks import check_memory, whole_number
 from ..wavelets.filterbank import on_grid
 from ..wavelets.gram import box_mass
 from ..wavelets.projection import evaluate
-
-#: The default extent leaves out this much mass on each side of each axis. But it ends one width
-#: beyond the central 90%, or a heavy tail would shrink everything else to a dot.
-_LEFT_OUT, _CENTRAL = 1e-3, 0.05
 
 
 def log_mass(estimate: Estimate) -> float:
@@ -75,41 +66,15 @@ def rough_cdf(estimate: Estimate, a: int) -> tuple[Floats, Floats]:
     return u, (below - below[0]) / (below[-1] - below[0] or 1.0)
 
 
-def default_extent(estimate: Estimate, a: int) -> tuple[float, float]:
-    """Return the range of axis ``a`` that shows the mass."""
-    axis, (u, below) = estimate.axes[a], rough_cdf(estimate, a)
-    marks = np.interp([_LEFT_OUT, _CENTRAL, 1 - _CENTRAL, 1 - _LEFT_OUT], below, u)
-    if not estimate.confined:
-        cell = 0.5 ** estimate.blocks[-1].level
-        low, high = axis.from_unit(np.array([min(marks[0] - cell, 0), max(marks[3] + cell, 1)]))
-        return low, high
-    low, left, right, high = axis.from_unit(marks)
-    width = right - left
-    low, high = max(low - width / 10, left - width), min(high + width / 10, right + width)
-    return max(low, axis.support[0]), min(high, axis.support[1])
-
-
-def grid_nodes(estimate: Estimate, kept: Sequence[int], size: Any, extent: Any) -> list[Floats]:
-    """Check a grid's size and extent, and return its nodes on the ``kept`` axes."""
-    sizes = [size] * len(kept) if np.ndim(size) == 0 else list(size)
-    if len(sizes) != len(kept):
-        raise ValueError(f"size must be one integer, or one for each of {len(kept)} axes.")
-    sizes = [whole_number(count, "size", 2) for count in sizes]
-    shape = " × ".join(map(str, sizes))
-    check_memory(math.prod(sizes), f"A grid of {shape} points", "Lower size, or take a marginal.")
-    names = [estimate.names[a] for a in kept]
-    box = read_box((None, None) if extent is None else extent, names, "extent", open_sides=True)
-    for sides, a in zip(box, kept, strict=True):
-        if np.isinf(sides).any():
-            sides[:] = np.where(np.isinf(sides), default_extent(estimate, a), sides)
-    box = read_box(box, names, "extent")
-    return [np.linspace(low, high, count) for (low, high), count in zip(box, sizes, strict=True)]
-
-
-def label_grid(
-    estimate: Estimate, kept: Sequence[int], nodes: Sequence[Floats], values: Floats
-) -> xr.DataArray:
-    """Wrap values on a grid in a DataArray with the data's own axis names."""
-    coords = {estimate.names[a]: x for a, x in zip(kept, nodes, strict=True)}
-    name = "pdf" if "density" in coords else "density"
-    return xr.DataArray(values, coordinates(coords), tuple(coords), name=name)
+def unit_edges(density: Estimate, a: int, count: int) -> Floats:
+    """Cut an axis into cells, in unit coordinates, that are finest where the mass is."""
+    u, below = rough_cdf(density, a)
+    if not density.confined:
+        # Each φ reaches beyond the cell where rough_cdf put its mass.
+        cell, basis = 0.5 ** density.blocks[0].level, density.basis
+        reach = np.arange(1, math.ceil(basis.width - basis.centre)) * cell
+        u, below = np.r_[u[0] - reach[::-1], u, u[-1] + reach], np.pad(below, reach.size, "edge")
+    mass = np.diff(below)
+    mass = np.convolve(mass, 0.1 ** np.abs(np.arange(-6, 7)))[6:-6]
+    need = np.r_[0, np.cumsum(np.diff(u) * (mass / np.diff(u)) ** 0.25 + 1e-12)]
+    return np.interp(np.linspace(0, need[-1], count + 1), need, u)

@@ -10,7 +10,6 @@ import numpy as np
 
 from ..estimate.synthesis import Estimate
 from ..machine.arrays import Floats, Ints
-from ..machine.checks import check_memory
 from ..machine.compilation import kernel
 from ..machine.progress import progress
 from ..machine.threads import run, thread_count
@@ -98,7 +97,6 @@ def _draw(
 def draw(density: Estimate, n: int, rng: np.random.Generator) -> Floats:
     """Return n draws, of shape (n, d), in the data's units."""
     (block,), basis, d = density.blocks, density.basis, len(density.axes)
-    check_memory(n * d, f"A sample of {n:,} points", "Draw it in parts.")
     array, heights = np.ascontiguousarray(block.values), np.abs(basis.table[:, : basis.width])
     starts = np.arange(_STEPS + 1) * (len(heights) - 1) // _STEPS
     envelope = np.maximum(np.maximum.reduceat(heights, starts[:-1]), heights[starts[1:]])

@@ -1,16 +1,15 @@
 """Probabilities, quantiles, marginals and conditionals: exact, from the Gram matrices."""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
+from numpy.lib.stride_tricks import as_strided
 
 from ..estimate.synthesis import Estimate, wider
 from ..machine.arrays import Floats, energy
-from ..machine.checks import real_number
 from ..machine.progress import progress
 from ..machine.threads import spans
 from ..wavelets.filterbank import at_nodes, crop, overlap, synthesise
@@ -24,14 +23,6 @@ _PIECE = 2**22
 #: An edited estimate has long, faint tails that would fill most of its finest array. Dropping this
 #: share of the energy changes no probability by more than about 1e-7.
 _TAIL = 1e-15
-
-
-def _require_density(estimate: Estimate, query: str) -> None:
-    if not estimate.squared:
-        raise ValueError(
-            f"{query} needs a true density, and the classical estimate can be negative and need "
-            'not integrate to one. Use estimator="sqrt" or wdelib.fit.'
-        )
 
 
 def _span(block: Block, allowance: float) -> list[tuple[int, int]]:
@@ -62,9 +53,8 @@ def _merged(estimate: Estimate) -> Block:
     return total
 
 
-def as_density(estimate: Estimate, query: str) -> Estimate:
-    """Return the estimate as one block whose square has mass one, for a query that needs that."""
-    _require_density(estimate, query)
+def as_density(estimate: Estimate) -> Estimate:
+    """Return the estimate as one block whose square has mass one."""
     total = _merged(estimate)
     mass = math.exp(log_mass(estimate)) if estimate.confined else energy(total.values)
     if mass == 0:
@@ -72,41 +62,37 @@ def as_density(estimate: Estimate, query: str) -> Estimate:
     return replace(estimate, blocks=(replace(total, values=total.values / math.sqrt(mass)),))
 
 
-def find_axes(estimate: Estimate, names: Iterable[Any]) -> list[int]:
-    """Return the positions of the named axes."""
-    names = [str(name) for name in names]
-    if unknown := [name for name in names if name not in estimate.names]:
-        raise ValueError(f"There is no axis {unknown[0]!r}; the axes are {list(estimate.names)}.")
-    if not names or len(set(names)) < len(names):
-        raise ValueError(f"Name at least one axis, and each only once; got {names}.")
-    return [estimate.names.index(name) for name in names]
-
-
-def read_probabilities(p: Any) -> Floats:
-    """Check that ``p`` holds probabilities."""
-    values = np.atleast_1d(np.asarray(p))
-    if (
-        values.ndim > 1
-        or values.dtype.kind not in "fiu"
-        or not np.all((values >= 0) & (values <= 1))
-    ):
-        raise ValueError(f"p must be a probability, or a list of them, from 0 to 1; got {p!r}.")
-    return values.astype(float)
+def _integrated(density: Estimate, kept: Sequence[int]) -> Floats:
+    """Multiply the coefficients by the Gram matrix of each axis that is not kept."""
+    rest = [a for a in range(len(density.axes)) if a not in kept]
+    sides: dict[int, Any] = {a: density.axes[a].box for a in rest if density.confined}
+    return restrict_all(density.blocks[0], density.basis, sides)
 
 
 class Line:
-    """The distribution function of a 1-D estimate, in units of its finest cells."""
+    """The distribution function of one axis, in units of its finest cells."""
 
-    def __init__(self, density: Estimate) -> None:
-        (block,), self.basis = density.blocks, density.basis
-        self.first, self.scale = block.first[0], 2.0**block.level
-        # Row c has the coefficients of the translates that cover cell first + c.
-        width = self.basis.width
-        self.windows = sliding_window_view(np.pad(block.values, (width - 1, width)), width)
-        cells = self.windows[:-1]
-        masses = np.einsum("ia,ab,ib->i", cells, whole_cell(self.basis), cells)
+    def __init__(self, density: Estimate, a: int) -> None:
+        (block,), self.basis, width = density.blocks, density.basis, density.basis.width
+        self.first, self.scale, size = block.first[a], 2.0**block.level, block.values.shape[a]
+        left, right = (
+            np.moveaxis(array, a, 0).reshape(size, -1)
+            for array in (block.values, _integrated(density, [a]))
+        )
+        # bands[z, s] multiplies φ_z·φ_{z+s} in the marginal density. Zeros pad both ends.
+        bands, masses = np.zeros((size + 2 * width, width)), np.zeros(size + width - 1)
+        for s in range(min(width, size)):
+            band = np.einsum("ir,ir->i", left[: size - s], right[s:]) * (2 if s else 1)
+            bands[width - 1 :, s][: size - s] = band
+            masses[s : size + width - 1 - s] += np.convolve(
+                band, whole_cell(self.basis).diagonal(s)[::-1]
+            )
+        # The upper triangle of forms[c] pairs the translates that cover cell first + c.
+        shape, strides = (size + width, width, width), (8 * width, 8 * width - 8, 8)
+        self.forms = as_strided(bands, shape, strides, writeable=False)
+        self.upper = np.tri(width).T
         self.before = np.r_[0, np.cumsum(np.maximum(masses, 0))]
-        box = density.axes[0].box if density.confined else (-np.inf, np.inf)
+        box = density.axes[a].box if density.confined else (-np.inf, np.inf)
         held = self.first + np.flatnonzero(masses > 0)
         self.ends = np.clip(np.array(box) * self.scale, held[0], held[-1] + 1)
         self.offset = self._below(self.ends[:1])[0]
@@ -115,8 +101,8 @@ class Line:
         out = np.empty(t.size)
         for start, stop in spans(t.size, 1 + t.size * self.basis.width**2 * 32 // _PIECE):
             cell, gram = cell_gram(self.basis, t[start:stop])
-            window = self.windows[cell - self.first]
-            out[start:stop] = np.einsum("ia,ia->i", np.einsum("iab,ib->ia", gram, window), window)
+            gram *= self.upper
+            out[start:stop] = np.einsum("iab,iab->i", gram, self.forms[cell - self.first])
         return out
 
     def _below(self, t: Floats) -> Floats:
@@ -142,7 +128,7 @@ def box_probabilities(density: Estimate, lower: Floats, upper: Floats) -> Floats
         for corner in (lower, upper)
     )
     if len(density.axes) == 1:
-        line = Line(density)
+        line = Line(density, 0)
         return np.clip(line.cdf(high[0]) - line.cdf(low[0]), 0, 1)
     boxes = progress(np.stack([low.T, high.T], axis=-1), "Integrating")
     return np.minimum([box_mass(density.blocks[0], density.basis, box) for box in boxes], 1.0)
@@ -152,8 +138,7 @@ def marginal(density: Estimate, kept: Sequence[int], nodes: Sequence[Floats]) ->
     """Integrate out all but the ``kept`` axes, and evaluate on the product of their nodes."""
     (block,), basis = density.blocks, density.basis
     rest = [a for a in range(len(density.axes)) if a not in kept]
-    sides: dict[int, Any] = {a: density.axes[a].box for a in rest if density.confined}
-    both = np.stack([block.values, restrict_all(block, basis, sides)], axis=-1)
+    both = np.stack([block.values, _integrated(density, kept)], axis=-1)
     u = [density.axes[a].to_unit(x) for a, x in zip(kept, nodes, strict=True)]
     out = np.empty([x.size for x in u])
     load = out.size * math.prod(both.shape[a] for a in rest)
@@ -168,32 +153,19 @@ def marginal(density: Estimate, kept: Sequence[int], nodes: Sequence[Floats]) ->
     return np.maximum(out, 0)
 
 
-def condition(estimate: Estimate, given: Mapping[Any, Any]) -> Estimate:
-    """Return the density of the other axes when the ``given`` ones are fixed."""
-    _require_density(estimate, "conditional")
-    if not hasattr(given, "keys"):
-        raise ValueError(
-            f"given must map axis names to values, as in {{{estimate.names[0]!r}: 1}}."
-        )
-    given = dict(given)
-    fixed = find_axes(estimate, given)
+def section(estimate: Estimate, fixed: Mapping[int, float]) -> tuple[float, Estimate] | None:
+    """Return ĝ along the other axes, and the log of the fixed ones' slopes. None if it is zero."""
     rest = [a for a in range(len(estimate.axes)) if a not in fixed]
-    if not rest:
-        raise ValueError("Every axis is given, so none is left to have a density. Use pdf.")
-    u, possible, sections = {}, True, []
-    for a, (name, value) in zip(fixed, given.items(), strict=True):
-        x = np.array([real_number(value, f"given[{name!r}]", -np.inf)])
-        u[a] = estimate.axes[a].to_unit(x)
-        possible &= bool(np.isfinite(estimate.axes[a].log_slope(x)[0]))
+    x, sections = {a: np.array([value]) for a, value in fixed.items()}, []
+    log_slope = sum(estimate.axes[a].log_slope(x[a])[0] for a in fixed)
     for block in estimate.blocks:
         values, first = block.values, tuple(block.first[a] for a in rest)
         for a in fixed:
-            values = at_nodes(values, a, block, estimate.basis, u[a])
+            values = at_nodes(values, a, block, estimate.basis, estimate.axes[a].to_unit(x[a]))
         sections.append(Block(block.level, first, values.squeeze(tuple(fixed))))
     # Anything smaller than this is rounding error left by the filter bank.
     least = 1e-20 * sum(energy(block.values) for block in estimate.blocks)
-    if not possible or sum(energy(block.values) for block in sections) <= least:
-        raise ValueError(f"The density is zero at {given}, so there is no conditional there.")
-    names, axes = tuple(estimate.names[a] for a in rest), tuple(estimate.axes[a] for a in rest)
-    section = replace(estimate, names=names, axes=axes, blocks=tuple(sections))
-    return as_density(section, "conditional")
+    if log_slope == -np.inf or sum(energy(block.values) for block in sections) <= least:
+        return None
+    axes = tuple(estimate.axes[a] for a in rest)
+    return log_slope, replace(estimate, axes=axes, blocks=tuple(sections))

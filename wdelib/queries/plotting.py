@@ -1,230 +1,261 @@
-"""Pictures of an estimate. This is the only module that imports matplotlib."""
+"""Pictures of an estimate: which panels, on which nodes. `marks` draws on them."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
-from ..data.points import read_points
-from ..estimate.synthesis import Estimate, from_dataset
 from ..machine.arrays import Floats
 from ..machine.checks import check_memory, one_of, whole_number
-from .density import at_points, at_product, grid_nodes
-from .exact import as_density, box_probabilities, marginal, read_probabilities
-from .quadrature import density_levels
+from ..machine.progress import progress
+from . import marks, nodes
+from .distribution import Distribution
+from .marks import Style, plt
+from .quadrature import enclosing
 
-try:
-    import matplotlib.pyplot as plt
-    from matplotlib.axes import Axes
-    from matplotlib.colors import LightSource
-    from matplotlib.ticker import MaxNLocator
-except ImportError as error:
-    raise ImportError("Plotting needs matplotlib: pip install matplotlib") from error
+_MOST_POINTS = 5000
 
-_MOST_POINTS, _INK, _ROUND = 5000, "#222222", [1, 2, 5, 10]
+#: A corner plot of more columns than this has small panels, with no labels on them.
+_ROOMY = 6
 
 
 @dataclass(frozen=True)
-class Style:
-    """The caller's choices of appearance."""
+class View:
+    """The caller's choices of what to show."""
 
-    probabilities: Sequence[float]
-    color: Any
-    label: str | None
-    cmap: Any
-
-
-def _name_axes(ax: Any, *names: str) -> None:
-    for letter, name in zip("xyz", names, strict=False):
-        getattr(ax, f"set_{letter}label")(name, parse_math=False, usetex=False)
+    kind: str
+    columns: Any
+    log: Any
+    size: int | None
+    extent: Any
 
 
-def _shown(nodes: Sequence[Floats], data: Floats) -> Floats:
-    """Return the points that lie within the grid."""
-    inside = [(at[0] <= x) & (x <= at[-1]) for at, x in zip(nodes, data, strict=True)]
-    return data[:, np.all(inside, axis=0)]
+@dataclass(frozen=True)
+class _Side:
+    """One column as a plot shows it."""
+
+    whole: Distribution
+    a: int
+    ends: Floats
+    size: int
+    log: bool
+
+    @cached_property
+    def x(self) -> Floats:
+        return nodes.fitted(self.whole, self.a, self.ends, self.size, self.log)
+
+    @cached_property
+    def rule(self) -> tuple[Floats, Floats]:
+        """Nodes for the whole axis, whatever is in view, and the length that each stands for."""
+        edges = self.whole.edges(self.a, self.size)
+        for mass in nodes.spikes(self.whole, self.a):
+            edges = edges[np.abs(edges - mass.value) > mass.high - mass.low]
+        cuts = np.r_[-np.inf, (edges[1:] + edges[:-1]) / 2, np.inf]
+        masses = np.diff(nodes.smooth_cdf(self.whole, self.a, cuts)).clip(0)
+        f = self.whole.marginal([self.a], [edges])
+        return edges, np.divide(masses, f, out=np.zeros_like(f), where=f > 1e-300)
+
+    def frame(self, ax: Any, letter: str, labelled: bool) -> None:
+        """Set the scale, and draw the point masses."""
+        if self.log and getattr(ax, f"get_{letter}scale")() != "log":
+            getattr(ax, f"set_{letter}scale")("log")
+        start, end = self.whole.support(self.a)
+        for mass in nodes.spikes(self.whole, self.a):
+            if start <= mass.value <= end:
+                value = self.whole.columns.describe(self.a, mass.value)
+                text = f"{100 * mass.share:.3g}% at {value}" if labelled else None
+                marks.point_mass(ax, letter, self.ends, mass, text)
 
 
-def _line(ax: Any, x: Floats, f: Floats, data: Floats | None, style: Style) -> None:
-    (line,) = ax.plot(x, f, color=style.color, label=style.label)
-    line.sticky_edges.x[:] = x[0], x[-1]
-    ax.update_datalim([(x[0], 0)])
-    if f.min() < 0:
-        ax.axhline(0, color=_INK, linewidth=0.5)
-    if data is not None:
-        (marks,) = _shown([x], data)
-        rug = {"marker": "|", "alpha": 0.3, "transform": ax.get_xaxis_transform()}
-        ax.plot(marks, np.full(marks.size, 0.02), ls="", color=line.get_color(), **rug)
+def _heights(sides: Sequence[_Side], at: Sequence[Floats]) -> Floats:
+    whole, kept = sides[0].whole, [side.a for side in sides]
+    if len(kept) < len(whole.names):
+        return whole.marginal(kept, at)
+    return whole.on_grid([at[kept.index(a)] for a in sorted(kept)]).transpose(kept)
 
 
-def _dots(count: int) -> dict[str, Any]:
-    """Return a style in which many points do not hide the estimate."""
-    size, alpha = np.clip(2000 / max(count, 1), 1, 7), 0.55 if count < 1000 else 0.35
-    return {"s": size, "color": _INK, "alpha": alpha, "linewidths": 0}
+def _line(ax: Any, side: _Side, data: Floats | None, style: Style, labelled: bool) -> Any:
+    color = marks.curve(ax, side.x, _heights([side], [side.x]), data, style)
+    side.frame(ax, "x", labelled)
+    return color
 
 
-def _scatter(ax: Any, nodes: Sequence[Floats], data: Floats | None) -> None:
-    if data is not None:
-        ax.scatter(*data, **_dots(data.shape[1]))
-    ax.set(xlim=nodes[0][[0, -1]], ylim=nodes[1][[0, -1]])
-
-
-def _label_once(ax: Any, nodes: Sequence[Floats], lines: Any, p: Floats) -> None:
-    """Label each level's longest line, as far from the frame and the other labels as it allows."""
-    low, high = np.array([at[[0, -1]] for at in nodes]).T
-    placed: list[Floats] = []
-    for segments, share in zip(lines.allsegs[::-1], p[::-1], strict=True):
-        vertices: Any = max(segments, key=len, default=[])
-        if len(vertices) == 0:
-            continue
-        at = (vertices - low) / (high - low)
-        room = [2 * np.minimum(at, 1 - at).min(axis=1), *(np.hypot(*(at - b).T) for b in placed)]
-        best = np.min(room, axis=0).argmax()
-        placed.append(at[best])
-        box = {"boxstyle": "round,pad=0.12", "facecolor": "white", "alpha": 0.8, "linewidth": 0}
-        look = {"ha": "center", "va": "center", "size": "x-small", "color": _INK, "bbox": box}
-        ax.text(*vertices[best], f"{100 * share:g}%", clip_on=True, usetex=False, **look)
-
-
-def _regions(
-    ax: Any, nodes: Sequence[Floats], f: Floats, levels: Floats, p: Floats, style: Style
+def _contours(
+    ax: Any, sides: Sequence[_Side], data: Floats | None, style: Style, labelled: bool
 ) -> None:
-    """Fill the regions above each level, and write on their edges the probability inside."""
-    # Where the density is flat, several probabilities share a level, which encloses the largest.
-    order = np.argsort(p)[::-1]
-    levels, first = np.unique(levels[order] * (1 - 1e-9), return_index=True)
-    levels, first = levels[levels < f.max()], first[levels < f.max()]
-    if levels.size == 0:
-        return
-    colors = plt.get_cmap(style.cmap or "Blues")(np.linspace(0.12, 0.72, levels.size))
-    ax.contourf(*nodes, f.T, [*levels, f.max()], colors=colors)
-    color, width = (_INK, 0.5) if style.color is None else (style.color, 1.0)
-    lines = ax.contour(*nodes, f.T, levels, colors=[color], linewidths=width)
-    _label_once(ax, nodes, lines, p[order][first])
-    if style.label is not None:
-        ax.plot([], [], color=color, linewidth=width, label=style.label)
+    at = [side.x for side in sides]
+    for side, letter in zip(sides, "xy", strict=True):
+        side.frame(ax, letter, labelled)
+    if sides[0].whole.is_classical:
+        marks.signed(ax, at, _heights(sides, at), style)
+    else:
+        places, lengths = zip(*(side.rule for side in sides), strict=True)
+        f = _heights(sides, places)
+        masses = f * lengths[0][:, None] * lengths[1]
+        levels = enclosing(f, masses / masses.sum(), style.probabilities)
+        marks.regions(ax, at, _heights(sides, at), levels, style, labelled)
+    marks.scatter(ax, [side.ends for side in sides], data)
 
 
-def _signed(ax: Any, nodes: Sequence[Floats], f: Floats, style: Style) -> None:
-    """Give each sign its own steps of colour, so that a small negative part stays visible."""
-    above = MaxNLocator(7, steps=_ROUND).tick_values(0, f.max() if f.max() > 0 else 1.0)[1:]
-    depth = -f.min()
-    below = (
-        MaxNLocator(3, steps=_ROUND).tick_values(-depth, 0)[:-1] if depth > 1e-9 * above[0] else []
-    )
-    shades = np.r_[np.linspace(0.15, 0.48, len(below)), np.linspace(0.52, 1, len(above))]
-    colors = plt.get_cmap(style.cmap or "RdBu")(shades)
-    levels = [*below, 0, *above]
-    filled = ax.contourf(*nodes, np.maximum(f.T, levels[0]), levels, colors=colors)
-    ax.figure.colorbar(filled, ax=ax, label="density", ticks=levels, format="{x:g}")
-
-
-def _surface(
-    ax: Any, estimate: Estimate, nodes: Sequence[Floats], data: Floats | None, style: Style
-) -> None:
-    f = at_product(estimate, nodes)
-    height = f / (np.abs(f).max() or 1.0)
-    cmap = plt.get_cmap(style.cmap or ("Blues" if estimate.squared else "RdBu"))
-    colors = cmap(0.1 + 0.9 * height if estimate.squared else (1 + height) / 2)
-    # Shading is worked out here because matplotlib's own depends on the axes' units.
-    light = LightSource(altdeg=60).hillshade(height, dx=2 / len(f), dy=2 / f.shape[1])
-    colors[..., :3] *= 0.55 + 0.45 * light[..., None]
-    x, y = np.meshgrid(*nodes, indexing="ij")
-    look = {"rstride": 1, "cstride": 1, "shade": False, "linewidth": 0, "antialiased": False}
-    ax.plot_surface(x, y, f, facecolors=colors, **look)
-    ax.set_box_aspect(None, zoom=0.92)  # matplotlib's layout leaves no room for the labels
+def _surface(ax: Any, sides: Sequence[_Side], data: Floats | None, style: Style) -> None:
+    at, dots = [side.x for side in sides], None
+    f = _heights(sides, at)
     if data is not None:
-        data = _shown(nodes, data)
-        values, log_factor = at_points(estimate, data)
-        z = (values**2 if estimate.squared else values) * np.exp(log_factor)
-        ax.computed_zorder = False
-        ax.scatter(*data, z, depthshade=False, **_dots(data.shape[1]))
+        data = marks.shown(at, data)
+        nearest = (np.searchsorted(*pair) for pair in zip(at, data, strict=True))
+        dots = np.vstack([data, f[*nearest]])
+    marks.surface(ax, at, f, sides[0].whole.is_classical, dots, style)
 
 
-def _panel_levels(
-    density: Estimate, kept: list[int], nodes: list[Floats], f: Floats, p: Floats
-) -> tuple[Floats, Floats]:
-    """Return the levels of a marginal, and those of the probabilities that its panel can hold."""
-    corners = np.outer([-np.inf, np.inf], np.ones(len(density.axes)))
-    corners[:, kept] = np.array([at[[0, -1]] for at in nodes]).T
-    (total,) = box_probabilities(density, *corners[..., None])
-    trapezoid = np.outer(*(np.r_[0.5, np.ones(at.size - 2), 0.5] for at in nodes))
-    order = np.argsort(f.ravel())[::-1]
-    enclosed, held = (f * trapezoid).ravel()[order].cumsum(), p[p < total]
-    return np.interp(held * enclosed[-1] / (total or 1.0), enclosed, f.ravel()[order]), held
-
-
-def _corner(
-    density: Estimate, axes: Any, nodes: list[Floats], data: Floats | None, p: Floats, style: Style
-) -> Any:
-    d = len(nodes)
+def _corner(axes: Any, sides: Sequence[_Side], data: Floats | None, style: Style) -> Any:
+    d, names = len(sides), [side.whole.names[side.a] for side in sides]
     if axes is None:
-        _, axes = plt.subplots(d, d, figsize=(2.2 * d, 2.2 * d), sharex="col", layout="constrained")
-    if np.shape(axes) != (d, d):
-        raise ValueError(f"A corner plot of {d} axes needs ax to be a {d} × {d} array of Axes.")
-    for (row, column), ax in np.ndenumerate(axes):
+        inches = 2.2 * d if d <= _ROOMY else max(2.2 * _ROOMY, 1.1 * d)
+        figure = plt.figure(figsize=(inches, inches), layout="constrained" if d <= _ROOMY else None)
+        edge = 0.9 / inches
+        spacing = {"left": edge, "bottom": edge, "right": 0.99, "top": 0.99}
+        spacing = {} if d <= _ROOMY else spacing | {"wspace": 0.08, "hspace": 0.08}
+        axes = figure.subplots(d, d, sharex="col" if d <= _ROOMY else False, gridspec_kw=spacing)
+    for (row, column), ax in progress(list(np.ndenumerate(axes)), "Drawing"):
         if row < column:
             ax.set_axis_off()
             continue
-        kept = sorted({column, row})
-        at = [nodes[a] for a in kept]
-        f = marginal(density, kept, at)
+        pair = sorted({column, row})
+        points = None if data is None else data[pair]
         if row == column:
-            _line(ax, at[0], f, None if data is None else data[kept], style)
+            _line(ax, sides[row], points, style, True)
+            _scale_heights(ax, sides[row])
             ax.set_yticks([])
+            ax.set_yticks([], minor=True)
         else:
-            _regions(ax, at, f, *_panel_levels(density, kept, at, f, p), style)
-            _scatter(ax, at, None if data is None else data[kept])
-            ax.tick_params(labelleft=column == 0)
-        side = "" if column else density.names[row] if row else "density"
-        _name_axes(ax, density.names[column] if row == d - 1 else "", side)
+            _contours(ax, [sides[column], sides[row]], points, style, d <= _ROOMY)
+            ax.tick_params(which="both", labelleft=column == 0)
+        if d > _ROOMY:
+            ax.set_xlim(sides[column].ends)
+            ax.tick_params(which="both", labelsize="x-small", labelbottom=row == d - 1)
+            if row < d - 1:
+                ax.set_xticks([])
+            if column > 0:
+                ax.set_yticks([])
+        side = "" if column else names[row] if row else "density"
+        marks.name_axes(ax, names[column] if row == d - 1 else "", side)
     np.ravel(axes)[0].figure.align_labels()
     return axes
 
 
-def plot(
-    ds: xr.Dataset, ax: Any, kind: str, data: Any, size: Any, extent: Any, style: Style
-) -> Any:
-    """Draw the estimate; `Accessor.plot` describes the arguments."""
+def _scale_heights(ax: Any, side: _Side) -> None:
+    """Give the density a logarithmic scale if its axis has one."""
+    if side.log and not side.whole.is_classical:
+        ax.set_yscale("log")
+
+
+def _read_sides(whole: Distribution, kept: list[int], ax: Any, view: View) -> list[_Side]:
+    d, flat = len(kept), view.kind != "surface"
+    default = {1: 1024, 2: 192 if flat else 64}.get(d, 64 if d <= _ROOMY else 32)
+    size = default if view.size is None else whole_number(view.size, "size", 2)
+    check_memory((2 * size) ** min(d, 2), f"A panel with size = {size}", "Lower size.")
+    asked = whole.columns.select(kept).read_extent(view.extent)
+    if isinstance(view.log, bool | np.bool_):
+        logs = kept if view.log else []
+    elif view.log is not None:
+        logs = whole.columns.find(view.log)
+    elif ax is None:
+        free = (a for a, ends in zip(kept, asked, strict=True) if np.isinf(ends).all())
+        logs = [a for a in free if flat and nodes.spans_decades(whole, a)]
+    else:
+        scales = [ax.xaxis, ax.yaxis] if d <= 2 else [panel.xaxis for panel in ax[-1]]
+        logs = [a for a, axis in zip(kept, scales, strict=False) if axis.get_scale() == "log"]
+    if logs and not flat:
+        raise ValueError("A surface cannot have log axes. Draw contours instead.")
+    for a, ends in zip(kept, asked, strict=True):
+        if a in logs and ends[0] <= 0:
+            ends[0] = -np.inf
+    box = nodes.complete(whole, kept, asked, logs)
+    return [_Side(whole, a, ends, size, a in logs) for a, ends in zip(kept, box, strict=True)]
+
+
+def _check_axes(ax: Any, d: int, kind: str) -> None:
     one_of(kind, "kind", ("auto", "surface"))
-    estimate, p = from_dataset(ds), read_probabilities(style.probabilities)
-    names, d = estimate.names, len(estimate.names)
-    size = None if size is None else whole_number(size, "size", 2)
-    if d <= 2 and not isinstance(ax, Axes | None):
+    if d <= 2 and not isinstance(ax, plt.Axes | None):
         raise ValueError(
             f"ax must be one matplotlib Axes; got {type(ax).__name__}. Points go in data=."
         )
     if kind == "surface" and (d != 2 or (ax is not None and ax.name != "3d")):
         raise ValueError('A surface needs a 2-D estimate, and ax must have projection="3d".')
-    if data is not None:
-        data = read_points(data, names, "data", omit=True)
-        data = data[
-            :, np.linspace(0, data.shape[1] - 1, min(data.shape[1], _MOST_POINTS), dtype=int)
-        ]
-    if d > 2:
-        density = as_density(estimate, "A corner plot")
-        nodes = grid_nodes(density, range(d), 2, extent)
-        size = size or 96
-        check_memory(size**2, f"A panel of {size} × {size} points", "Lower size.")
-        return _corner(density, ax, [np.linspace(a, b, size) for a, b in nodes], data, p, style)
+    if d > 2 and ax is not None and np.shape(ax) != (d, d):
+        raise ValueError(f"A corner plot of {d} axes needs ax to be a {d} × {d} array of Axes.")
 
-    default_size = 1024 if d == 1 else 100 if kind == "surface" else 256
-    nodes = grid_nodes(estimate, range(d), default_size if size is None else size, extent)
-    if ax is None:
-        projection = "3d" if kind == "surface" else None
-        ax = plt.figure(layout="constrained").add_subplot(projection=projection)
-    if d == 1:
-        _line(ax, nodes[0], at_product(estimate, nodes), data, style)
-    elif kind == "surface":
-        _surface(ax, estimate, nodes, data, style)
+
+def _read_data(whole: Distribution, kept: list[int], data: Any) -> Floats:
+    """Return at most `_MOST_POINTS` points. An array has all the columns, or those drawn."""
+    if not hasattr(data, "keys") and np.shape(data)[1:] == (len(whole.names),):
+        x = whole.columns.read_points(data, "data", omit=True)[kept]
     else:
-        if estimate.squared:
-            density = as_density(estimate, "plot")
-            _regions(ax, nodes, at_product(density, nodes), density_levels(density, p), p, style)
-        else:
-            _signed(ax, nodes, at_product(estimate, nodes), style)
-        _scatter(ax, nodes, data)
-    _name_axes(ax, *names, *(["density"] if d == 1 or kind == "surface" else []))
+        x = whole.columns.select(kept).read_points(data, "data", omit=True)
+    return x[:, np.linspace(0, x.shape[1] - 1, min(x.shape[1], _MOST_POINTS), dtype=int)]
+
+
+def _read_band(band: Any, side: _Side) -> tuple[Floats, Floats, Floats, str | None]:
+    """Return the nodes in view, the band's two edges there, and its label."""
+    columns = side.whole.columns.select([side.a])
+    if not isinstance(band, xr.Dataset) or not {"low", "high"} <= set(band.data_vars):
+        raise ValueError("band must be a result of wdelib.band: a Dataset with low and high.")
+    if band["low"].dims != columns.names:
+        raise ValueError(f"band is for {list(band['low'].dims)}, not for {list(columns.names)}.")
+    (x,) = columns.read_points(band[columns.names[0]].values, "band", wrap=False)
+    seen, level = (side.ends[0] <= x) & (x <= side.ends[1]), band.attrs.get("level")
+    label = None if level is None else f"{100 * level:g}% band"
+    return x[seen], band["low"].values[seen], band["high"].values[seen], label
+
+
+def _read_modes(modes: Any, sides: Sequence[_Side]) -> tuple[Floats, Floats]:
+    """Return where to mark the peaks that are in view, and their p-values."""
+    columns = sides[0].whole.columns.select([side.a for side in sides])
+    if "p_value" not in getattr(modes, "columns", ()):
+        raise ValueError("modes must be a result of wdelib.modes: a DataFrame with p_value.")
+    x = columns.read_points(modes, "modes")
+    seen = np.all([(s.ends[0] <= t) & (t <= s.ends[1]) for s, t in zip(sides, x, strict=True)], 0)
+    x = x[:, seen]
+    if len(sides) == 1:  # on the curve that is drawn
+        x = np.vstack([x, np.interp(x[0], sides[0].x, _heights(sides, [sides[0].x]))])
+    return x, np.asarray(modes["p_value"], float)[seen]
+
+
+def plot(
+    whole: Distribution, ax: Any, view: View, style: Style, data: Any, band: Any, modes: Any
+) -> Any:
+    """Draw the estimate; `Accessor.plot` describes the arguments."""
+    kept = whole.columns.find(whole.names if view.columns is None else view.columns)
+    d, flat = len(kept), view.kind != "surface"
+    _check_axes(ax, d, view.kind)
+    if d > 2 or d < len(whole.names):
+        whole.require_density("A corner plot" if d > 2 else "A marginal")
+    if (band is not None or modes is not None) and (d > 2 or not flat):
+        raise ValueError("band and modes go on a line or on contours. Choose one or two columns.")
+    sides = _read_sides(whole, kept, ax, view)
+    data = None if data is None else _read_data(whole, kept, data)
+    shade = None if band is None or d > 1 else _read_band(band, sides[0])
+    peaks = None if modes is None else _read_modes(modes, sides)
+    if d > 2:
+        return _corner(ax, sides, data, style)
+
+    if is_new := ax is None:
+        ax = plt.figure(layout="constrained").add_subplot(projection=None if flat else "3d")
+    if d == 1:
+        color = _line(ax, sides[0], data, style, True)
+        if is_new or view.log is not None:
+            _scale_heights(ax, sides[0])
+        if shade is not None:
+            ax.fill_between(*shade[:3], color=color, alpha=0.25, linewidth=0, label=shade[3])
+    elif flat:
+        _contours(ax, sides, data, style, True)
+    else:
+        _surface(ax, sides, data, style)
+    if peaks is not None:
+        marks.peaks(ax, *peaks)
+    names = [whole.names[a] for a in kept]
+    marks.name_axes(ax, *names, *(["density"] if d == 1 or not flat else []))
     return ax

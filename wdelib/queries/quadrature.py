@@ -1,14 +1,25 @@
-"""The two queries with no closed form: highest-density levels and the Hellinger distance."""
+"""The two queries with no closed form: highest-density levels and the Hellinger distance.
+
+A grid alone, or one axis, gets the midpoint rule. Mixtures can lie along thin ridges in many
+dimensions, so their integrals are averages over seeded draws, taken until they are accurate.
+"""
 
 import math
+from collections.abc import Iterator
 from functools import reduce
 
 import numpy as np
 
 from ..estimate.synthesis import Estimate
 from ..machine.arrays import Floats
+from ..machine.progress import progress
 from ..wavelets.filterbank import on_grid
-from .density import rough_cdf
+from .density import unit_edges
+from .distribution import Distribution
+from .rectangles import SHIFTS
+
+#: Averages stop at this standard error. Even independent draws reach it within the most rounds.
+_ERROR, _DRAWS, _MOST_ROUNDS = 3e-4, 2**14, 200
 
 #: Cells per axis of the midpoint rule, by dimension. Higher dimensions share _BUDGET cells.
 _CELLS, _BUDGET = {1: 2**16, 2: 640, 3: 144}, 2**23
@@ -16,20 +27,6 @@ _CELLS, _BUDGET = {1: 2**16, 2: 640, 3: 144}, 2**23
 
 def _cells_per_axis(d: int) -> int:
     return _CELLS.get(d, max(4, int(_BUDGET ** (1 / d))))
-
-
-def _edges(density: Estimate, a: int, count: int) -> Floats:
-    """Cut an axis into cells, in unit coordinates, that are finest where the mass is."""
-    u, below = rough_cdf(density, a)
-    if not density.confined:
-        # Each φ reaches beyond the cell where rough_cdf put its mass.
-        cell, basis = 0.5 ** density.blocks[0].level, density.basis
-        reach = np.arange(1, math.ceil(basis.width - basis.centre)) * cell
-        u, below = np.r_[u[0] - reach[::-1], u, u[-1] + reach], np.pad(below, reach.size, "edge")
-    mass = np.diff(below)
-    mass = np.convolve(mass, 0.1 ** np.abs(np.arange(-6, 7)))[6:-6]
-    need = np.r_[0, np.cumsum(np.diff(u) * (mass / np.diff(u)) ** 0.25 + 1e-12)]
-    return np.interp(np.linspace(0, need[-1], count + 1), need, u)
 
 
 def _root_masses(density: Estimate, edges: list[Floats]) -> Floats:
@@ -44,44 +41,106 @@ def _root_masses(density: Estimate, edges: list[Floats]) -> Floats:
     return np.abs(values, out=values) / np.linalg.norm(values.ravel())
 
 
-def density_levels(density: Estimate, p: Floats) -> Floats:
-    """Return the levels c for which the region where f ≥ c has probability p."""
+def _cells(density: Estimate) -> tuple[Floats, Floats]:
+    """Return the density and the probability of each cell."""
     d = len(density.axes)
-    edges = [_edges(density, a, _cells_per_axis(d)) for a in range(d)]
+    edges = [unit_edges(density, a, _cells_per_axis(d)) for a in range(d)]
     mass = _root_masses(density, edges) ** 2
     per_length = [
         np.exp(axis.log_slope(axis.from_unit((e[1:] + e[:-1]) / 2))) / np.diff(e)
         for axis, e in zip(density.axes, edges, strict=True)
     ]
-    heights = reduce(np.multiply, np.ix_(*per_length), mass).ravel()
-    order = np.argsort(heights)[::-1]
-    enclosed = mass.ravel()[order].cumsum()
-    return np.where(p < 1, np.interp(p, enclosed, heights[order]), 0.0)
+    return reduce(np.multiply, np.ix_(*per_length), mass), mass
 
 
-def hellinger(first: Estimate, second: Estimate) -> float:
+def _rounds(whole: Distribution) -> Iterator[tuple[Floats, Floats]]:
+    """Yield independent sets of points, of shape (d, m), with the probability that each has."""
+    rng = np.random.default_rng(0)
+    powers = [max(4, round(math.log2(_DRAWS * part.share))) for part in whole.parts]
+    pairs = list(zip(whole.parts, powers, strict=True))
+    masses = np.concatenate([np.full(2**power, part.share / 2**power) for part, power in pairs])
+    while True:
+        yield np.hstack([part.spread(power, rng) for part, power in pairs]), masses
+
+
+def _settled(found: list[Floats], error: float) -> bool:
+    """Tell whether the mean of these independent results has at most that standard error."""
+    count = len(found)
+    return count >= SHIFTS and bool(np.all(np.var(found, axis=0, ddof=1) <= error**2 * count))
+
+
+def enclosing(heights: Floats, masses: Floats, p: Floats) -> Floats:
+    """Return the heights above which the masses add up to p."""
+    order = np.argsort(heights.ravel())[::-1]
+    return np.interp(p, masses.ravel()[order].cumsum(), heights.ravel()[order])
+
+
+def density_levels(whole: Distribution, p: Floats) -> Floats:
+    """Return the levels c for which the region where f ≥ c has probability p."""
+    if whole.is_plain:
+        levels = enclosing(*_cells(whole.grid.density), p)
+    elif len(whole.names) == 1:
+        edges = whole.edges(0, _CELLS[1])
+        heights = np.exp(whole.log_density((edges[None, 1:] + edges[:-1]) / 2))
+        levels = enclosing(heights, np.diff(whole.cdf(0, edges)), p)
+    else:
+        logs, found, trial, rounds = [], [], None, _rounds(whole)
+        for _ in progress(range(_MOST_ROUNDS), "Integrating"):
+            x, masses = next(rounds)
+            logs.append(whole.log_density(x))
+            if trial is None:
+                trial = enclosing(logs[0], masses, np.unique(p.round(2)))
+            found.append((logs[-1] >= trial[:, None]) @ masses)
+            if _settled(found, _ERROR):
+                break
+        levels = np.exp(enclosing(np.array(logs), np.tile(masses, len(logs)) / len(logs), p))
+    return np.where(p < 1, levels, 0.0)
+
+
+def _cuts(*edges: Floats) -> Floats:
+    """Keep every other one of two sets of edges, and all their ends, where a density may jump."""
+    return np.unique(np.r_[np.sort(np.r_[*edges])[1::2], *(own[[0, -1]] for own in edges)])
+
+
+def _gap(own: Distribution, other: Distribution, x: Floats, masses: Floats) -> Floats:
+    """Return the mean of 1 − sech(½·log(f/g)) over points drawn from one of the two."""
+    there = x[own.columns.find(other.names)]
+    for b, (low, high) in other.columns.periods.items():
+        period = own.columns.periods.get(own.names.index(other.names[b]), (0, 0))
+        if math.isclose(period[1] - period[0], high - low):  # one circle, with two seams
+            there[b] = other.columns.wrap(b, there[b])
+    with np.errstate(invalid="ignore", over="ignore"):
+        halves = (own.log_density(x) - other.log_density(there)) / 2
+        return np.nan_to_num(1 - 1 / np.cosh(halves)) @ masses
+
+
+def _averaged_distance(first: Distribution, second: Distribution) -> float:
+    """Return the distance, whose square is the mean of the two estimates' gaps."""
+    found, ours, theirs = [], _rounds(first), _rounds(second)
+    for _ in progress(range(_MOST_ROUNDS), "Integrating"):
+        found.append((_gap(first, second, *next(ours)) + _gap(second, first, *next(theirs))) / 2)
+        if _settled(found, 2 * _ERROR * math.sqrt(np.mean(found)) + 1e-12):
+            break
+    return math.sqrt(min(1.0, float(np.mean(found))))
+
+
+def hellinger(first: Distribution, second: Distribution) -> float:
     """Return √(1 − ∫√(f·g)), as the distance between the roots, which keeps small values exact."""
     if set(first.names) != set(second.names):
         raise ValueError(
             f"The estimates have different axes: {list(first.names)} and {list(second.names)}."
         )
-    d = len(first.names)
-    count, cuts = _cells_per_axis(d), {}
-    for name in first.names:
-        own = []
-        for density in (first, second):
-            a = density.names.index(name)
-            own.append(density.axes[a].from_unit(_edges(density, a, count)))
-        # Every other one of the two sets of edges serves both estimates. Their ends, where a
-        # density may jump, are all kept.
-        cuts[name] = np.unique(
-            np.r_[np.sort(np.r_[*own])[1::2], *(edges[[0, -1]] for edges in own)]
-        )
+    order, d = second.columns.find(first.names), len(first.names)
+    count, plain = _cells_per_axis(d), first.is_plain and second.is_plain
+    if first.columns != second.columns.select(order) or not (plain or d == 1):
+        return _averaged_distance(first, second)
+    cuts = [_cuts(first.edges(a, count), second.edges(b, count)) for a, b in enumerate(order)]
     roots = []
-    for density in (first, second):
-        edges = [
-            axis.to_unit(cuts[name]) for axis, name in zip(density.axes, density.names, strict=True)
-        ]
-        order = [density.names.index(name) for name in first.names]
-        roots.append(_root_masses(density, edges).transpose(order))
+    for whole, places in ((first, list(range(d))), (second, order)):
+        if plain:
+            density = whole.grid.density
+            edges = [axis.to_unit(cuts[places.index(a)]) for a, axis in enumerate(density.axes)]
+            roots.append(_root_masses(density, edges).transpose(places))
+        else:
+            roots.append(np.sqrt(np.diff(whole.cdf(0, cuts[0])).clip(0)))
     return min(1.0, float(np.linalg.norm((roots[0] - roots[1]).ravel())) / math.sqrt(2))

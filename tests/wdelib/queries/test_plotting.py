@@ -1,9 +1,12 @@
 """What the plots contain."""
 
+import warnings
+
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 import pytest
+import xarray as xr
 from matplotlib.contour import ContourSet
 
 import wdelib
@@ -71,7 +74,10 @@ def test_a_corner_plot_shows_the_marginals():
     assert [ax.get_xlabel() for ax in axes[-1]] == NAMES
     assert [ax.get_ylabel() for ax in axes[1:, 0]] == NAMES[1:]
     for a, name in enumerate(NAMES):
-        np.testing.assert_allclose(axes[a, a].lines[0].get_ydata(), ds.wde.marginal(name, 96))
+        curve, drawn = ds.wde.marginal(name), axes[a, a].lines[0].get_data()
+        np.testing.assert_allclose(
+            np.interp(curve[name], *drawn), curve, atol=0.01 * drawn[1].max()
+        )
     for row, column in [(1, 0), (2, 0), (2, 1)]:
         (outline,) = contours(axes[row, column]).get_paths()
         assert outline.contains_points(x[:, [column, row]]).mean() == pytest.approx(0.6, abs=0.02)
@@ -121,3 +127,59 @@ def test_bad_options_open_no_figure(d, options, message):
     with pytest.raises(ValueError, match=message):
         estimate(d).wde.plot(**options)
     assert not plt.get_fignums()
+
+
+def fitted(x, **options):
+    with warnings.catch_warnings(action="ignore", category=wdelib.DataWarning):
+        return wdelib.fit(x, **options)
+
+
+def far_cluster(d):
+    rng = np.random.default_rng(0)
+    return np.r_[rng.normal(size=(1000, d)), rng.normal(50, 0.01, (1000, d))]
+
+
+@pytest.mark.parametrize("d", [1, 3])
+def test_a_narrow_cluster_is_drawn_with_all_its_mass(d):
+    x, f = np.ravel(fitted(far_cluster(d)).wde.plot())[0].lines[0].get_data()
+    assert np.trapezoid(f * (x > 25), x) == pytest.approx(0.5, abs=0.03)
+
+
+def test_a_narrow_cluster_gets_its_contours():
+    ax = fitted(far_cluster(2)).wde.plot(probabilities=[0.9])
+    (outline,) = contours(ax).get_paths()
+    assert np.hypot(*(outline.vertices - 50).T).min() < 0.1
+    assert np.hypot(*outline.vertices.T).min() < 3
+
+
+def test_many_decades_get_a_log_axis():
+    ds = fitted(np.random.default_rng(0).lognormal(0, 4, 2000), bounds=(0, None))
+    ax = ds.wde.plot()
+    x, f = ax.lines[0].get_data()
+    assert (ax.get_xscale(), ds.wde.plot(log=False).get_xscale()) == ("log", "linear")
+    assert np.trapezoid(f, x) == pytest.approx(1, abs=0.02)
+
+
+def test_a_point_mass_is_labelled_and_flattens_nothing():
+    x = np.r_[np.zeros(600), np.random.default_rng(0).gamma(2, 1, 1400)]
+    ax = fitted(x, bounds=(0, None)).wde.plot()
+    assert ax.lines[0].get_ydata().max() == pytest.approx(0.7 / np.e, rel=0.15)
+    assert [text.get_text() for text in ax.texts] == ["30% at 0"]
+
+
+def test_some_columns_of_many():
+    ds = fitted(np.random.default_rng(0).normal(size=(300, 7)) * np.arange(1, 8))
+    ax = ds.wde.plot(columns=["x7", "x2"])
+    assert (ax.get_xlabel(), ax.get_ylabel()) == ("x7", "x2")
+    assert ax.get_xlim()[1] > 2 * ax.get_ylim()[1]
+    assert ds.wde.plot(size=12).shape == (7, 7)
+
+
+def test_a_band_and_peaks():
+    ds, x = estimate(1), np.linspace(-1, 1, 5)
+    band = xr.Dataset({"low": (NAMES[0], x * 0), "high": (NAMES[0], x + 2)}, {NAMES[0]: x})
+    modes = pd.DataFrame({NAMES[0]: [0.0, 1.0], "p_value": [0.0, 0.4]})
+    ax = ds.wde.plot(band=band.assign_attrs(level=0.8), modes=modes)
+    assert ax.collections[0].get_paths()[0].vertices[:, 1].max() == 3
+    assert ax.get_legend_handles_labels()[1] == ["80% band", "peak, p ≤ 0.05", "peak, p > 0.05"]
+    assert ax.lines[-1].get_ydata() == pytest.approx(ds.wde.pdf([1.0]), rel=1e-3)
