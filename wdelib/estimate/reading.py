@@ -12,9 +12,13 @@ from .mixture import Mixture, PointMass
 from .writing import FORMAT_VERSION, MIXTURE_ARRAYS
 
 COMBINED = (
-    "This Dataset combines estimates with different axes or settings, as xr.concat does. It has "
-    "the attributes of the first only, so the others' densities are lost. Keep estimates in a "
+    "This Dataset comes from combining estimates with different axes or settings, as xr.concat "
+    "does. It has the attributes of the first only, so its density is lost. Keep estimates in a "
     "dict or an xr.DataTree, or combine their grids."
+)
+NO_GRID = (
+    "This estimate is a mixture with no wavelet grid, so it has no coefficients to threshold and "
+    "no root. Fit at most five columns, or use pdf."
 )
 
 
@@ -32,7 +36,8 @@ def read_names(ds: xr.Dataset) -> tuple[str, ...]:
             f"This estimate has format version {version}, but this wdelib reads versions up to "
             f"{FORMAT_VERSION}. Upgrade wdelib."
         )
-    if "fingerprint" in ds.variables and ds.variables["fingerprint"].size != 1:
+    own = ds.variables.get("fingerprint")
+    if own is not None and np.any(own.values != ds.attrs.get("fingerprint", own.values)):
         raise ValueError(COMBINED)
     arrays = ("alpha", "beta") if has_grid(ds) else ()
     needed = ("format_version", "names", "wavelet", "j0", "estimator")
@@ -88,6 +93,9 @@ def read_mixtures(attrs: dict[Any, Any], d: int) -> list[Mixture]:
             for rank, key in enumerate(MIXTURE_ARRAYS)
         )
         mixtures.append(Mixture(read_axes(attrs, d, prefix), *arrays))
+    weights = [mixture.weights for mixture in mixtures]
+    if any(w.min(initial=0) < 0 for w in weights) or sum(w.sum() for w in weights) > 1 + 1e-6:
+        raise ValueError("The mixtures' weights are damaged: they must be shares of one.")
     return mixtures
 
 
@@ -111,10 +119,7 @@ def read_coefficients(ds: xr.Dataset) -> tuple[Floats, Floats, tuple[int, ...]]:
     """Return α, β and the first translates. What was masked or selected away counts as zero."""
     d, j0 = len(read_names(ds)), int(ds.attrs["j0"])
     if not has_grid(ds):
-        raise ValueError(
-            f"This estimate of {d} columns is a mixture with no wavelet grid, so it has no "
-            "coefficients to threshold and no root. Fit at most five columns, or use pdf."
-        )
+        raise ValueError(NO_GRID)
     z = [f"z{a + 1}" for a in range(d)]
     layout = {"alpha": z, "beta": ["j", *z, "q"]}
     # An estimate without details has no labels for j.

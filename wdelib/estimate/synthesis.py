@@ -11,7 +11,7 @@ from ..wavelets.basis import Basis, get_basis
 from ..wavelets.filterbank import crop, synthesise
 from ..wavelets.projection import Block, Window
 from .axes import Affine, Axis, Warp
-from .reading import read_axes, read_coefficients, read_names
+from .reading import read_axes, read_coefficients
 
 #: Energy outside the domain's own translates, as a share of the total, that is rounding error.
 #: PyWavelets' sym filters are orthogonal to about 1e-11.
@@ -26,7 +26,6 @@ class Estimate:
     domain, and coarser blocks hold that part so that the finest array need not span it.
     """
 
-    names: tuple[str, ...]
     axes: tuple[Axis, ...]
     basis: Basis
     blocks: tuple[Block, ...]
@@ -51,9 +50,9 @@ def wider(block: Block, basis: Basis) -> list[tuple[int, int]]:
 
 def from_dataset(ds: xr.Dataset) -> Estimate:
     """Rebuild ĝ at the finest level, (2.9), from the coefficients as they now stand."""
-    names, (alpha, beta, first) = read_names(ds), read_coefficients(ds)
+    alpha, beta, first = read_coefficients(ds)
     basis, j0 = get_basis(ds.attrs["wavelet"]), int(ds.attrs["j0"])
-    axes = read_axes(ds.attrs, len(names))
+    axes = read_axes(ds.attrs, alpha.ndim)
     frame = list(zip(first, alpha.shape, strict=True))
 
     def details(j: int, window: Window) -> list[Block]:
@@ -80,4 +79,4 @@ def from_dataset(ds: xr.Dataset) -> Estimate:
                 )
                 blocks.append(synthesise([trend, *details(j, frame)], basis, wider(trend, basis)))
             blocks = [block for block in blocks[:-1] if block.values.any()] + blocks[-1:]
-    return Estimate(names, axes, basis, tuple(blocks), ds.attrs["estimator"] != "classical")
+    return Estimate(axes, basis, tuple(blocks), ds.attrs["estimator"] != "classical")

@@ -74,7 +74,8 @@ def to_dataset(
         fields = {key: np.ravel(getattr(mixture, key)) for key in MIXTURE_ARRAYS}
         attrs |= {f"mixture_{m}_{key}": v for key, v in (fields | _maps(mixture.axes)).items()}
     if finest is None:
-        return xr.Dataset(coords={"fingerprint": [_fingerprint(attrs)]}, attrs=_plain(attrs))
+        attrs = _stamped(attrs)
+        return xr.Dataset(coords={"fingerprint": attrs["fingerprint"]}, attrs=attrs)
     return label(*_decompose(finest, j0, basis), attrs)
 
 
@@ -105,52 +106,49 @@ def _decompose(finest: Block, j0: int, basis: Basis) -> tuple[Floats, Floats, tu
     return alpha, beta, frame.first
 
 
-def _plain(attrs: dict[Any, Any]) -> dict[Any, Any]:
-    """Replace NumPy's strings, which h5netcdf cannot save."""
-    return {key: str(value) if isinstance(value, str) else value for key, value in attrs.items()}
+def _stamped(attrs: dict[Any, Any]) -> dict[Any, Any]:
+    """Add the format, and a checksum of the attributes that the density depends on.
 
-
-def _fingerprint(attrs: dict[Any, Any]) -> int:
-    """Return a checksum of the attributes that the density depends on.
-
-    xarray gives combined Datasets the attributes of the first, but the union of their indexes. So
-    an index that holds this number shows afterwards that different estimates were combined.
+    xarray gives combined Datasets the attributes of the first, but each member keeps its own
+    coordinates. So a coordinate that repeats the checksum shows whose attributes were lost.
     """
     total = zlib.crc32(ascii([str(attrs[key]) for key in _DEFINING]).encode())
     for key, value in attrs.items():
         if str(key).startswith(("domain_", "box_", "knots_", "period_", "mixture_")):
             total = zlib.crc32(np.asarray(value, float).tobytes(), total)
-    return total >> 1  # netCDF 3 has signed 32-bit integers
+    # h5netcdf cannot save NumPy's strings, and netCDF 3 has signed 32-bit integers.
+    plain = {key: str(value) if isinstance(value, str) else value for key, value in attrs.items()}
+    return plain | {"format_version": FORMAT_VERSION, "fingerprint": total >> 1}
 
 
 def label(alpha: Floats, beta: Floats, first: Sequence[int], attrs: dict[Any, Any]) -> xr.Dataset:
     """Put the arrays in a Dataset, indexed by (j, z, q)."""
-    attrs = _plain(attrs) | {"format_version": FORMAT_VERSION}
+    attrs = _stamped(attrs)
     starts = {"j": int(attrs["j0"]), **{f"z{a}": z for a, z in enumerate(first, 1)}, "q": 1}
     dims = tuple(starts)
     ranges = [*zip(dims, starts.values(), beta.shape, strict=True)]
     # netCDF4 rejects a file in which SciPy has written two empty variables, so an estimate
     # without details has no labels for j.
-    ranges = [*ranges[len(beta) == 0 :], ("fingerprint", _fingerprint(attrs), 1)]
+    coords = _index(tuple(ranges[len(beta) == 0 :]), attrs["fingerprint"])
     # Without fastpath, xarray imports dask, if it is installed, to inspect these plain arrays.
     variables = {
         "alpha": xr.Variable(dims[1:-1], alpha, fastpath=True),
         "beta": xr.Variable(dims, beta, fastpath=True),
     }
-    return xr.Dataset(variables, _index(tuple(ranges)), attrs)
+    return xr.Dataset(variables, coords, attrs)
 
 
 @lru_cache(maxsize=64)
-def _index(ranges: tuple[tuple[str, int, int], ...]) -> xr.Coordinates:
+def _index(ranges: tuple[tuple[str, int, int], ...], fingerprint: int) -> xr.Coordinates:
     """Return labels that count up from a start. Estimates share them, so they are read-only."""
     labels = {dim: start + np.arange(size) for dim, start, size in ranges}
     for values in labels.values():
         values.flags.writeable = False
-    return coordinates(labels)
+    return coordinates(labels, fingerprint=xr.Variable((), np.array(fingerprint), fastpath=True))
 
 
-def coordinates(labels: Mapping[str, Any]) -> xr.Coordinates:
+def coordinates(labels: Mapping[str, Any], **scalars: xr.Variable) -> xr.Coordinates:
     """Index each dimension by its labels, as xarray would, in half the time."""
     indexes = {dim: PandasIndex(pd.Index(x, copy=False), dim) for dim, x in labels.items()}
     variables = {dim: index.create_variables()[dim] for dim, index in indexes.items()}
-    return xr.Coordinates(variables, indexes)
+    return xr.Coordinates(variables | scalars, indexes)

@@ -6,6 +6,8 @@ they gave then. Never regenerate them: every later release must give the same an
 
 import json
 import pickle
+import re
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -20,6 +22,8 @@ EXPECTED = json.loads((SAVED / "expected.json").read_text(encoding="utf-8"))
 DATA = pd.DataFrame(
     np.random.default_rng(0).gamma(3, size=(80, 2)), columns=["Größe/m", '時間, "s"']
 )
+HOURS = np.random.default_rng(1).normal(0, 3, 80)
+WIDE = DATA.assign(hour=HOURS, a=HOURS**2, b=DATA.sum(axis=1) ** 0.5, c=np.sin(np.arange(80)))
 
 ESTIMATES = {
     "paper": lambda: wdelib.coefficients(DATA, J=2),
@@ -32,31 +36,66 @@ ESTIMATES = {
     "selected": lambda: wdelib.select(DATA, rule="jackknife"),
     "fit": lambda: wdelib.fit(DATA, bounds=[(0, None), None]),
     "fit of one column": lambda: wdelib.fit(DATA.iloc[:, 0]),
+    "wavelet named by NumPy": lambda: wdelib.coefficients(DATA, J=1, wavelet=np.str_("db3")),
+    "blend": lambda: wdelib.fit(DATA.assign(hour=HOURS), periodic={"hour": (0, 24)}),
+    "point mass": lambda: wdelib.fit(DATA.clip(upper=5.5)),
+    "no grid": lambda: wdelib.fit(WIDE),
 }
+ENGINES = ["scipy", "netcdf4", "h5netcdf"]
+
+pytestmark = pytest.mark.filterwarnings("ignore::wdelib.DataWarning")
 
 
 @pytest.mark.parametrize("kind", ESTIMATES)
-def test_an_estimate_survives_netcdf_and_pickle(kind, tmp_path):
+def test_an_estimate_survives_every_engine_and_pickle(kind, tmp_path):
     ds = ESTIMATES[kind]()
-    expected = ds.wde.pdf(DATA)
-    # SciPy's engine is the one that the base install has.
-    ds.to_netcdf(tmp_path / "first.nc", engine="scipy")
-    loaded = xr.load_dataset(tmp_path / "first.nc")
-    loaded.to_netcdf(tmp_path / "second.nc", engine="scipy")
-    for copy in (loaded, xr.load_dataset(tmp_path / "second.nc"), pickle.loads(pickle.dumps(ds))):
+    copies = [pickle.loads(pickle.dumps(ds))]
+    for engine in ENGINES:
+        ds.to_netcdf(path := tmp_path / f"{engine}.nc", engine=engine)
+        # With no engine named, xarray reads with netCDF4 whichever wrote the file.
+        copies += [xr.load_dataset(path, engine=engine), xr.load_dataset(path)]
+        copies[-1].to_netcdf(again := tmp_path / f"{engine}-again.nc", engine="scipy")
+        copies.append(xr.load_dataset(again))
+    for copy in copies:
         assert copy.wde.names == ds.wde.names
-        np.testing.assert_array_equal(copy.wde.pdf(DATA), expected)
-        xr.testing.assert_identical(
-            copy.wde.threshold(0.5).wde.grid(9), ds.wde.threshold(0.5).wde.grid(9)
-        )
+        np.testing.assert_array_equal(copy.wde.pdf(WIDE), ds.wde.pdf(WIDE))
+        if "beta" in ds:
+            np.testing.assert_array_equal(*(e.wde.threshold(0.5).wde.pdf(WIDE) for e in (copy, ds)))
 
 
-@pytest.mark.parametrize("kind", ["paper", "selected", "fit"])
+@pytest.mark.parametrize("engine", ENGINES)
+@pytest.mark.parametrize("name", ["km/h", "時間"])
+def test_a_grid_with_an_awkward_axis_name_saves_or_is_refused(name, engine, tmp_path):
+    grid = wdelib.coefficients({name: HOURS}, J=1).wde.grid(9)
+    if (name == "km/h") != (engine == "scipy"):
+        with pytest.raises(ValueError, match=r"km/h|latin-1"):
+            grid.to_netcdf(tmp_path / "grid.nc", engine=engine)
+    else:
+        grid.to_netcdf(tmp_path / "grid.nc", engine=engine)
+        xr.testing.assert_identical(xr.load_dataarray(tmp_path / "grid.nc", engine=engine), grid)
+
+
+@pytest.mark.parametrize("kind", ["paper", "selected", "fit", "blend", "point mass"])
 def test_the_manual_lists_every_attribute(kind):
     page = (Path(__file__).parents[3] / "chapters" / "api.md").read_text(encoding="utf-8")
     table = page.partition("### Attributes")[2].partition("###")[0]
-    names = [name for name in ESTIMATES[kind]().attrs if not name.endswith("_2")]
+    names = [re.sub(r"_\d+", "_1", name) for name in ESTIMATES[kind]().attrs]
     assert [name for name in names if f"`{name}`" not in table] == []
+
+
+@pytest.mark.parametrize("estimate", [wdelib.fit, partial(wdelib.coefficients, J=1)])
+def test_a_member_of_a_concatenation_is_itself_or_an_error(estimate):
+    first, second = estimate(DATA), estimate(DATA + 5)
+    both = xr.concat([first, second], "group", data_vars="all", join="outer")
+    np.testing.assert_allclose(both.isel(group=0).wde.pdf(DATA), first.wde.pdf(DATA))
+    with pytest.raises(ValueError, match=r"xr\.concat"):
+        both.isel(group=1).wde.pdf(DATA)
+
+
+def test_estimates_on_the_same_axes_can_be_concatenated():
+    members = [wdelib.coefficients(part, J=1, domain=(0, 20)) for part in (DATA[:40], DATA[40:])]
+    both = xr.concat(members, "group", data_vars="all")
+    np.testing.assert_array_equal(both.isel(group=1).wde.pdf(DATA), members[1].wde.pdf(DATA))
 
 
 def assert_same_answers(ds, expected):
