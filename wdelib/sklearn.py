@@ -7,7 +7,7 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import fit
+from .automatic.fitting import fit_sample, read_job
 from .data.columns import as_array, column_labels, distinct, is_table
 from .data.rows import match_weights
 from .machine.arrays import Floats
@@ -28,8 +28,9 @@ class WaveletDensity(DensityMixin, BaseEstimator):
 
     Parameters
     ----------
-    bounds, smoothness, k, wavelet
-        As in `wdelib.fit`, whose limits apply, such as at most 32 features.
+    bounds, periodic, smoothness, k, wavelet
+        As in `wdelib.fit`, whose limits apply, such as at most 32 features. But collinear
+        features, which a pipeline can easily make, get a warning and not an error.
 
     Attributes
     ----------
@@ -44,11 +45,13 @@ class WaveletDensity(DensityMixin, BaseEstimator):
         self,
         *,
         bounds: Any = None,
+        periodic: Any = None,
         smoothness: float = 1.0,
         k: int | None = None,
         wavelet: str | None = None,
     ) -> None:
         self.bounds = bounds
+        self.periodic = periodic
         self.smoothness = smoothness
         self.k = k
         self.wavelet = wavelet
@@ -75,14 +78,9 @@ class WaveletDensity(DensityMixin, BaseEstimator):
             sample_weight = weights.repeat(len(data)) if same else weights
         if names := self._axis_names(X):
             data = dict(zip(names, data.T, strict=True))
-        self.estimate_ = fit(
-            data,
-            bounds=self.bounds,
-            weights=sample_weight,
-            smoothness=self.smoothness,
-            k=self.k,
-            wavelet=self.wavelet,
-        )
+        names = ["bounds", "periodic", "smoothness", "k", "wavelet"]
+        options = {name: getattr(self, name) for name in names}
+        self.estimate_ = fit_sample(*read_job(data, weights=sample_weight, flat=True, **options))
         return self
 
     def score_samples(self, X: ArrayLike) -> Floats:
@@ -111,6 +109,9 @@ class WaveletDensity(DensityMixin, BaseEstimator):
             random_state = check_random_state(random_state).randint(2**63, dtype=np.int64)
         return self.estimate_.wde.sample(n_samples, random_state)
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        super().__setstate__({"periodic": None} | state)  # which older pickles lack
+
     def _validate(self, X: Any, **options: Any) -> Any:
         """Run scikit-learn's checks, which alone would read the numbers hidden under a mask."""
         if isinstance(X, list | tuple | np.ndarray) and (masked := np.ma.count_masked(as_array(X))):
@@ -118,9 +119,10 @@ class WaveletDensity(DensityMixin, BaseEstimator):
         return validate_data(self, X, **options)
 
     def _axis_names(self, X: Any) -> list[str]:
-        """Return the column names. Those that are not text count only if ``bounds`` uses them."""
+        """Return the column names. Those that are not text count only if an option uses them."""
         if hasattr(self, "feature_names_in_"):
             return list(self.feature_names_in_)
         names = [str(label) for label in column_labels(X)] if is_table(X) else []
-        used = isinstance(self.bounds, Mapping) and any(str(key) in names for key in self.bounds)
+        keyed = (box for box in (self.bounds, self.periodic) if isinstance(box, Mapping))
+        used = any(str(key) in names for box in keyed for key in box)
         return distinct(names, "X") if used else []

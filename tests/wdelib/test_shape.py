@@ -14,7 +14,8 @@ LIBRARY = Path(wdelib.__file__).parent
 ROWS = [
     {"inference"},
     {"paper", "automatic", "queries"},
-    {"data", "estimate"},
+    {"data"},
+    {"estimate"},
     {"wavelets", "balls"},
     {"machine"},
 ]

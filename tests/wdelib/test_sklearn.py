@@ -16,29 +16,12 @@ from wdelib.sklearn import WaveletDensity
 
 X = np.random.default_rng(0).gamma(3, size=(300, 2))
 
-#: These checks use data that `fit` refuses, for the reason given. The tests below them try the
-#: same things on data that it accepts.
-OUT_OF_RANGE = {
-    "check_array_api_input": "at most 5 columns",
-    "check_dtype_object": "at most 5 columns",
-    "check_sample_weight_equivalence_on_dense_data": "27 rows and 30 columns",
-}
-
 
 @pytest.mark.filterwarnings("ignore::wdelib.DataWarning")
 @parametrize_with_checks([WaveletDensity()])
 def test_estimator_checks(estimator, check, monkeypatch):
     monkeypatch.setenv("SCIPY_ARRAY_API", "1")  # or one check skips itself
-    if reason := OUT_OF_RANGE.get(check.func.__name__):
-        with pytest.raises(ValueError, match=reason):
-            check(estimator)
-    else:
-        check(estimator)
-
-
-def test_object_arrays():
-    expected = WaveletDensity().fit(X).score(X)
-    assert WaveletDensity().fit(X.astype(object)).score(X.astype(object)) == expected
+    check(estimator)
 
 
 def test_sample_weights():

@@ -6,18 +6,14 @@ from wdebook.tuning.search import IMPORTANCE, example, improve, log_errors
 from wdelib.automatic.rules import CONSTANTS
 
 #: How many random densities are used, by dimension.
-_COUNTS = {1: 210, 2: 70, 3: 48, 4: 30}
-
-#: Samples that need a larger grid are left out, as a few of them would take nearly all the time.
-_MOST_CELLS = 300_000
+_COUNTS = {1: 210, 2: 70}
 
 parser = argparse.ArgumentParser(prog="python -m wdebook.tuning", description=__doc__)
 parser.add_argument("d", type=int, choices=sorted(_COUNTS), help="the dimension")
 parser.add_argument("--steps", type=int, default=3, help="each takes a minute or two")
 arguments = parser.parse_args()
 
-drawn = (example(arguments.d, seed) for seed in range(_COUNTS[arguments.d]))
-cases = [case for case in drawn if case.truth.size <= _MOST_CELLS]
+cases = [example(arguments.d, seed) for seed in range(_COUNTS[arguments.d])]
 constants = CONSTANTS[arguments.d]
 print(f"loss {log_errors(cases, constants) @ IMPORTANCE:.3f} at present")
 for _ in range(arguments.steps):

@@ -10,9 +10,9 @@ from wdebook.page import progress
 from wdebook.tuning.shapes import Plateau, RandomShape
 from wdelib.automatic.cells import Lattice
 from wdelib.automatic.observation import default_k, observe
-from wdelib.automatic.rules import Constants, Rule
+from wdelib.automatic.rules import Bar, Constants
 from wdelib.automatic.shrinkage import Observed, denoise
-from wdelib.automatic.warping import warp_columns
+from wdelib.automatic.warping import adapt_warp
 from wdelib.machine.arrays import Floats
 from wdelib.wavelets.basis import get_basis
 
@@ -44,9 +44,11 @@ def example(d: int, seed: int) -> Example:
     bounded, sizes = seed % 6 == 4, _SIZES.get(d, _OTHER_SIZES)
     density = Plateau(d, seed) if bounded else RandomShape(d, seed)
     u = density.sample(sizes[seed % len(sizes)], np.random.default_rng(seed)).T.copy()
-    warps = warp_columns(u, None, np.tile([0.0, 1.0] if bounded else [-np.inf, np.inf], (d, 1)))
-    basis = get_basis("sym6" if d < 4 else "sym4")
-    lattice, observed = observe(u, None, default_k(u.shape[1]), basis, [bounded] * d)
+    limits = np.array([0.0, 1.0] if bounded else [-np.inf, np.inf])
+    warps = [adapt_warp(column, None, limits) for column in u]
+    u = np.array([warp.to_unit(column) for warp, column in zip(warps, u, strict=True)])
+    k, basis = default_k(u.shape[1]), get_basis("sym6")
+    lattice, observed = observe(u, None, k, basis, np.full(d, bounded), np.zeros(d, bool))
     nodes, inverse_volume = [], np.ones(())
     for warp, size in zip(warps, lattice.shape, strict=True):
         nodes.append(warp.from_unit(midpoints(size)))
@@ -75,11 +77,9 @@ def _flat(constants: Constants) -> Floats:
 
 
 def _moved(constants: Constants, step: Floats) -> Constants:
-    """Move the constants on a log scale, except for the cautions, which may be negative."""
-    values, size = _flat(constants), len(Rule._fields)
-    linear = np.array([*Rule._fields * 2, *Constants._fields[2:]]) == "caution"
-    moved = np.where(linear, values + step, values * np.exp(step)).tolist()
-    return Constants(Rule(*moved[:size]), Rule(*moved[size : 2 * size]), *moved[2 * size :])
+    """Move the constants on a log scale."""
+    moved, size = (_flat(constants) * np.exp(step)).tolist(), len(Bar._fields)
+    return Constants(Bar(*moved[:size]), Bar(*moved[size : 2 * size]), *moved[2 * size :])
 
 
 def improve(cases: list[Example], constants: Constants) -> tuple[Constants, float]:

@@ -1,6 +1,11 @@
-"""`fit`: our estimator with nothing to tune, built from the paper's.
+"""`fit`: the paper's estimator with every choice made from the data.
 
-`fitting` calls the rest in order: `screening` (is there a density?), `warping` (the axes' maps),
-`observation` (noisy coefficients on the grid of `cells`), `shrinkage` (in the `frame`, by the
-tuned `rules`) and `envelope`.
+Start at `fitting`, which checks the `options`, does the `screening`, estimates, and tests the
+`agreement` of the result with the sample.
+
+The wavelet estimate is `grid`. It takes `warping` (a map for each axis), `cells` and `observation`
+(the paper's coefficients at one fine level), and `shrinkage` (in the bands of `frame`, by `rules`).
+
+The rest serves data that a grid cannot hold. `margins` turns a column into normal scores, `normals`
+fits mixtures, `candidates` tries both kinds of estimate on the `folds`, and `blending` joins them.
 """

@@ -9,29 +9,33 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..machine.arrays import Floats
+from ..machine.arrays import Floats, Ints
 from ..wavelets.basis import Basis, get_basis
 from ..wavelets.projection import Block, project
 from .frame import FAST_SIZES, Singles
 
-#: The most cells in all, by dimension. They hold time to seconds and memory to a few hundred MB.
-MOST_CELLS = {1: 2**14, 2: 2**18, 3: 2**21, 4: 2**21, 5: 2**20}
+#: The most cells in all, by dimension. They hold an estimate to a few megabytes.
+MOST_CELLS = {1: 2**14, 2: 2**18, 3: 2**18, 4: 12**4, 5: 7**5}
 
 #: The fewest cells along an axis, by dimension: enough to draw a smooth hump.
-_LEAST = {1: 256, 2: 64, 3: 32, 4: 20, 5: 12}
+_LEAST = {1: 256, 2: 64, 3: 32, 4: 12, 5: 7}
+
+#: More cells than this for each point only cost time.
+_CELLS_PER_POINT = 16
 
 
 @dataclass(frozen=True)
 class Lattice:
     """A grid of ``shape`` cells, whose cell z belongs to the translate φ_{level,z}.
 
-    Filtering treats the grid as periodic. A ``bounded`` axis must first be mirrored at its faces.
-    An open one has empty ends, and `envelope` removes what still wraps around them.
+    Filtering treats every axis as ``periodic``. A ``bounded`` one must first be mirrored at its
+    faces, and an open one has empty ends.
     """
 
     shape: tuple[int, ...]
     basis: Basis
     bounded: tuple[bool, ...]
+    periodic: tuple[bool, ...]
 
     @property
     def level(self) -> int:
@@ -49,6 +53,11 @@ class Lattice:
         window = (self.basis.translates(*side, self.level) for side in self.box)
         return [(-z, z + count - size) for (z, count), size in zip(window, self.shape, strict=True)]
 
+    def _sources(self, axis: int) -> Ints:
+        """Return the cell that each translate stands for: beyond a face, an image of one inside."""
+        cells, margins = np.arange(self.shape[axis]), self._margins()[axis]
+        return np.pad(cells, margins, "wrap" if self.periodic[axis] else "symmetric")
+
     def gather(self, u: Floats, weights: Floats) -> Floats:
         """Project weighted points of the unit cube, folding back what spills over its faces.
 
@@ -60,11 +69,11 @@ class Lattice:
         np.clip(t, low, high, out=t)
         array = project(t, weights, self.basis, self.level, self.box).values
         for axis, (size, margins) in enumerate(zip(self.shape, self._margins(), strict=True)):
-            mirrored = np.pad(np.arange(size), margins, "symmetric")
+            cells = self._sources(axis)
             source, before = np.moveaxis(array, axis, 0), margins[0]
             target = source[before : before + size].copy()
             for i in (*range(before), *range(before + size, len(source))):
-                target[mirrored[i]] += source[i]
+                target[cells[i]] += source[i]
             array = np.moveaxis(target, 0, axis)
         return array / 2 ** (self.level * len(self.shape) / 2)
 
@@ -76,7 +85,7 @@ class Lattice:
         # A whole mirror image is exact, but doubles the work with each axis.
         for share in (2, 4, 8):
             pads = np.array(self.shape) // share * self.bounded
-            if np.prod(2 * pads + self.shape) <= max(MOST_CELLS.values()):
+            if np.prod(2 * pads + self.shape) <= 4 * MOST_CELLS[len(pads)]:
                 break
         return pads.tolist()
 
@@ -96,17 +105,17 @@ class Lattice:
         return array[tuple(map(slice, starts, np.add(starts, self.shape)))]
 
     def block(self, array: Floats) -> Block:
-        """Return the expansion with these coefficients, mirrored beyond the cube's faces."""
-        margins = self._margins()
-        first = tuple(-before for before, _ in margins)
-        return Block(self.level, first, np.pad(array, margins, "symmetric"))
+        """Return the expansion with these coefficients, continued beyond the cube's faces."""
+        first = tuple(-before for before, _ in self._margins())
+        return Block(self.level, first, array[np.ix_(*map(self._sources, range(array.ndim)))])
 
 
-def choose_shape(wanted: Floats) -> tuple[int, ...]:
-    """Return about the wanted number of cells on each axis, within the limits."""
+def choose_shape(wanted: Floats, n: int) -> tuple[int, ...]:
+    """Return about the wanted number of cells on each axis, within the limits for n points."""
     d = wanted.size
+    most = np.clip(_CELLS_PER_POINT * n, _LEAST[d] ** d, MOST_CELLS[d])
     sizes = FAST_SIZES[FAST_SIZES >= _LEAST[d]]
     rank = np.searchsorted(sizes, wanted).clip(max=sizes.size - 1)
-    while np.prod(sizes[rank], dtype=float) > MOST_CELLS[d]:
+    while np.prod(sizes[rank], dtype=float) > most:
         rank[np.argmax(np.where(rank > 0, sizes[rank] / np.sqrt(wanted), 0))] -= 1
     return tuple(sizes[rank].tolist())

@@ -1,28 +1,31 @@
 """`fit`: the estimator with nothing to tune."""
 
 import math
+import warnings
 from typing import Any, Literal
 
 import numpy as np
 import xarray as xr
 
+from ..balls.weights import require_neighbours
 from ..data.boxes import read_box, require_inside
-from ..data.tables import read_sample, require_spread
-from ..data.ties import untie
+from ..data.tables import DataWarning, Sample, read_sample, require_spread
+from ..data.ties import Points, are_counts, count_rows, untie
 from ..estimate.writing import to_dataset
-from ..machine.arrays import Floats, energy
+from ..machine.arrays import energy
 from ..machine.checks import one_of, real_number, whole_number
-from ..machine.progress import progress
 from ..wavelets.basis import get_basis
-from .cells import MOST_CELLS
-from .envelope import envelope
-from .observation import default_k, observe
-from .screening import check_columns, check_resolution, require_full_rank
-from .shrinkage import denoise
-from .warping import warp_columns
+from .agreement import misplaced, tolerance
+from .blending import Blend, estimate
+from .folds import LEAST_ROWS
+from .observation import default_k
+from .options import Options
+from .screening import collinearity, doubts
 
-#: With fewer distinct rows than this, neighbours say nothing about the density.
-_LEAST_ROWS, _LEAST_WORTH = 5, 3
+MOST_COLUMNS = 32
+
+#: Weights may not leave a sample worth fewer rows than this.
+_LEAST_WORTH = 3
 
 
 def fit(
@@ -30,6 +33,7 @@ def fit(
     *,
     bounds: Any = None,
     weights: Any = None,
+    periodic: Any = None,
     smoothness: float = 1.0,
     k: int | None = None,
     wavelet: str | None = None,
@@ -37,90 +41,171 @@ def fit(
 ) -> xr.Dataset:
     """Estimate a density, with no tuning.
 
-    Like the paper's, the estimate is the square of a wavelet expansion built from
-    nearest-neighbour volumes. But each detail is kept only as far as it stands above the noise,
-    so the estimate is sharp where the data allow and smooth elsewhere. It is deterministic, and
-    does not depend on the columns' units.
+    Each column is estimated as in the paper, by the square of a wavelet expansion built from
+    nearest-neighbour volumes, but each detail is kept only as far as it stands above the noise.
+    Up to five columns, so is their joint density. Mixtures of normal laws, on the scores that the
+    columns' estimates give, supply what a grid cannot hold: thin ridges, many columns, few rows.
+    The parts are blended by how well they predict held-out rows. The result is a true density. It
+    is deterministic, and depends neither on the columns' units nor on the order of the rows.
 
     Parameters
     ----------
     data : array_like, DataFrame, Series or xarray object
-        At least 5 rows of 1 to 5 numbers. Column names become axis names. Rounded values,
-        repeated rows, wild values and heavy tails need no preparation.
+        At least 5 rows of 1 to 32 numbers. Column names become axis names. Rounded values, point
+        masses, repeated rows, wild values and heavy tails need no preparation.
     bounds : (lo, hi), one pair per axis, or a dict of pairs by name, optional
         Limits that the quantity cannot pass, with None for an open side. The density is zero
         outside them, and does not dip at them.
     weights : array_like, optional
-        One number of at least zero per row: importance weights, survey weights or counts. Whole
-        numbers on rows that are all distinct are read as counts.
+        One number of at least zero per row. Whole numbers mean that many equal rows. Other
+        weights, such as survey or importance weights or shares, matter only in proportion.
+    periodic : dict of (lo, hi) by name, or as ``bounds``, optional
+        The axes that go round, such as ``{"hour": (0, 24)}``. Values outside the period wrap.
     smoothness : float
         From 0.1 to 10. Above 1 the estimate is smoother, and below 1 rougher.
     k : int, optional
         Which neighbour sets each ball. The default is n^⅓, but at most 8.
     wavelet : str, optional
-        As in `coefficients`. The default is "sym6", or the shorter "sym4" beyond three dimensions.
+        As in `coefficients`. The default is "sym6", or the shorter "db2" for a grid of four or
+        five columns.
     nan_policy : {"raise", "omit"}
         Whether rows with missing values are an error or are left out.
 
     Returns
     -------
     Dataset
-        Laid out as by `coefficients`, with the choices in its attributes. Query it through
-        ``.wde``.
+        Up to five columns it has ``alpha`` and ``beta``, laid out as by `coefficients`. Query it
+        through ``.wde``.
 
     Warns
     -----
     DataWarning
-        If a column has few distinct values or a large point mass, or if the data have structure
-        too fine for the largest grid. Collinear or constant columns raise ValueError.
+        If a column has few distinct values or a point mass; if the rows are too few for the
+        columns, or the weights very uneven; if the data are thinner than the estimate can be; or
+        if the estimate of a column disagrees with the sample. Collinear or constant columns
+        raise ValueError.
     """
-    stages = progress(range(5), "fit")
-    next(stages)
+    sample, options = read_job(data, bounds, weights, periodic, smoothness, k, wavelet, nan_policy)
+    return fit_sample(sample, options)
+
+
+def read_job(
+    data: Any,
+    bounds: Any = None,
+    weights: Any = None,
+    periodic: Any = None,
+    smoothness: float = 1.0,
+    k: int | None = None,
+    wavelet: str | None = None,
+    nan_policy: str = "raise",
+    *,
+    flat: bool = False,
+) -> tuple[Sample, Options]:
+    """Check the arguments of `fit`. If the data may be ``flat``, collinearity only warns."""
     one_of(nan_policy, "nan_policy", ("raise", "omit"))
     smoothness = real_number(smoothness, "smoothness", 0.1, 10)
     k = None if k is None else whole_number(k, "k", 1)
-    sample = read_sample(data, weights, nan_policy)
+    wavelet = None if wavelet is None else get_basis(wavelet).name
+    sample = read_sample(data, weights, nan_policy, wide=flat)
     names, (d, n) = sample.names, sample.x.shape
-    if d not in MOST_CELLS:
-        raise ValueError(f"fit takes at most {max(MOST_CELLS)} columns; the data have {d}.")
-    basis = get_basis(("sym6" if d < 4 else "sym4") if wavelet is None else wavelet)
-    _require_rows(n, sample.weights)
-    require_spread(sample)
+    if d > MOST_COLUMNS:
+        raise ValueError(f"fit takes at most {MOST_COLUMNS} columns; the data have {d}.")
+    _require_rows(count_rows(sample.weights, n))
+    if not are_counts(sample.weights):
+        _require_rows(n, Points(sample.x, sample.weights).worth)
+
     limits = read_box((None, None) if bounds is None else bounds, names, "bounds", open_sides=True)
+    periods = read_box({} if periodic is None else periodic, names, "periodic", open_sides=True)
+    circular = np.isfinite(periods).sum(axis=1) > 0
+    for a in np.flatnonzero(circular):
+        if np.isinf(np.ptp(periods[a])):
+            raise ValueError(f"periodic needs both ends of the period of column {names[a]!r}.")
+        if np.isfinite(limits[a]).any():
+            raise ValueError(f"Column {names[a]!r} is periodic, so it cannot also have bounds.")
     require_inside(sample, limits, "bounds")
-    require_full_rank(sample.x, names)
-    check_columns(sample, limits)
-
-    next(stages)
-    u, masses = untie(sample.x, sample.weights, limits)
-    _require_rows(u.shape[1])
-    k = k or default_k(u.shape[1])
-    next(stages)
-    warps = warp_columns(u, masses, limits)
-    bounded = [bool(np.isfinite(sides).any()) for sides in limits]
-    next(stages)
-    lattice, observed = observe(u, masses, k, basis, bounded)
-    next(stages)
-    root = lattice.unmirror(denoise(observed, smoothness))
-    next(stages, None)
-    root *= envelope(u, lattice)
-    check_resolution(root)
-
-    finest = lattice.block(root)
-    finest.values[...] /= math.sqrt(energy(finest.values))
-    axes = [warp.onto(*side) for warp, side in zip(warps, lattice.box, strict=True)]
-    j0 = lattice.level - (3 if d < 3 else 1)
-    settings = {"estimator": "fit", "n": n, "k": k, "normalize": 1, "smoothness": smoothness}
-    return to_dataset(finest, j0, basis, names, axes, **settings, cells=np.array(lattice.shape))
+    options = Options(
+        np.where(circular[:, None], periods, limits), circular, smoothness, k, wavelet
+    )
+    if circular.any():
+        x = options.wrap(sample.x)
+        sample = Sample(x, names, x.min(axis=1), x.max(axis=1), sample.weights)
+    require_spread(sample)
+    if message := collinearity(sample.x, names):
+        if not flat:
+            raise ValueError(message)
+        warnings.warn(message, DataWarning, stacklevel=3)
+    return sample, options
 
 
-def _require_rows(n: int, weights: Floats | None = None) -> None:
-    if n < _LEAST_ROWS:
-        raise ValueError(f"fit needs at least {_LEAST_ROWS} distinct rows; the sample has n = {n}.")
-    if weights is not None:
-        shares = weights / weights.max()
-        if (worth := shares.sum() ** 2 / energy(shares)) < _LEAST_WORTH:
-            raise ValueError(
-                f"The weights are so uneven that the sample is worth only "
-                f"{worth:.1f} rows of equal weight. A density needs at least {_LEAST_WORTH}."
+def separate(sample: Sample, options: Options, believed: float = 1) -> Points:
+    """Return the sample as points that are all apart, and none of them of negligible weight."""
+    points = untie(sample.x, sample.weights, options.bounds, believed)
+    options.wrap(points.x)
+    return points.thinned()
+
+
+def fit_sample(sample: Sample, options: Options) -> xr.Dataset:
+    """Estimate, warn, and write the Dataset."""
+    # Equal rows are first read as copies of one record. If the result then disagrees with the
+    # sample they were observations after all, like a country's value for each of its people.
+    believed, allowed = 1, tolerance(sample)
+    while True:
+        points, believed = separate(sample, options, believed), 4 * believed
+        if points.copies > 1 and points.worth < LEAST_ROWS:
+            continue
+        _require_rows(points.x.shape[1], points.worth)
+        require_neighbours(points.x.shape[1], options.k or 1)
+        blend = estimate(points, options)
+        errors = misplaced(blend, sample, options)
+        if errors.max() <= allowed or points.copies <= 1:
+            break
+
+    messages = list(doubts(sample, points))
+    if blend.is_too_coarse:
+        messages.append(
+            "The data have structure finer than the grid and the mixtures can hold, so the "
+            "estimate is too broad there. If they lie close to a curve, replace a column by its "
+            "distance from it; if they form tight clusters, fit each alone."
+        )
+    for name, error in zip(sample.names, errors, strict=True):
+        if error > allowed:
+            messages.append(
+                f"The estimate disagrees with the sample in column {name!r}: it misplaces "
+                f"{error:.0%} of the probability. Plot it over a histogram before you rely on it."
             )
+    for message in messages:
+        warnings.warn(message, DataWarning, stacklevel=3)
+    return _write(blend, sample, points, options)
+
+
+def _require_rows(n: float, worth: float = math.inf) -> None:
+    if n < LEAST_ROWS and worth >= min(n, _LEAST_WORTH):
+        raise ValueError(f"fit needs at least {LEAST_ROWS} distinct rows; the sample has n = {n}.")
+    if worth < _LEAST_WORTH:
+        raise ValueError(
+            f"The weights are so uneven that the sample is worth only {worth:.1f} rows of equal "
+            f"weight. A density needs at least {_LEAST_WORTH}."
+        )
+
+
+def _write(blend: Blend, sample: Sample, points: Points, options: Options) -> xr.Dataset:
+    grid, (d, n) = blend.grid, sample.x.shape
+    settings: dict[str, Any] = {
+        "estimator": "fit",
+        "n": n,
+        "k": grid.k if grid else options.k or default_k(points.x.shape[1]),
+        "normalize": 1,
+        "smoothness": options.smoothness,
+        "mixtures": blend.mixtures,
+        "point_masses": points.point_masses,
+        "periods": {int(a): tuple(options.limits[a]) for a in np.flatnonzero(options.periodic)},
+    }
+    if grid is None:
+        return to_dataset(
+            None, 0, get_basis(options.wavelet or "sym6"), sample.names, (), **settings
+        )
+    finest, lattice = grid.lattice.block(grid.root), grid.lattice
+    finest.values[...] /= math.sqrt(energy(finest.values))
+    j0 = lattice.level - (3 if d < 3 else 1)
+    settings["cells"] = np.array(lattice.shape)
+    return to_dataset(finest, j0, lattice.basis, sample.names, grid.axes, **settings)

@@ -30,25 +30,27 @@ _COARSEST = 0.9
 #: Sizes that the FFT likes.
 FAST_SIZES = np.sort(np.outer([4, 5, 6, 7], 2 ** np.arange(15)), axis=None)
 
+#: Once a scale's bands have no more numbers than this, it takes all the coarser ones with it.
+_SMALL = 2048
+
 
 @dataclass(frozen=True)
-class Scale:
-    """The frequencies between two cut-offs.
+class Bands:
+    """One scale, or several that share a small grid. Arrays run over (scale, direction, *grid).
 
-    ``index`` picks them from the spectrum. ``omega`` holds them as vectors, in units of the upper
-    cut-off, and ``squared`` their squared lengths. ``filters`` has one band for each of the
-    ``directions``, and ``below`` keeps what is coarser. A detail covers about ``cells`` cells,
-    and ``extents`` is the cut-off along each axis, in radians per cell.
+    ``index`` picks the frequencies from the spectrum. ``squared`` holds their squared lengths, in
+    units of the scale's upper cut-off, and ``aligned`` the share of that along each direction.
+    ``filters`` pass the bands, and ``below`` what is coarser than all of them. A detail covers
+    about ``cells`` cells, and ``extents`` is the cut-off along each axis, in radians per cell.
     """
 
     index: tuple[NDArray[np.intp], ...]
-    omega: Singles
     squared: Singles
-    directions: Singles
+    aligned: Singles
     filters: Singles
     below: Singles
-    cells: float
-    extents: Floats
+    cells: Singles
+    extents: list[Singles]
 
 
 def fade(exponent: Singles) -> Singles:
@@ -69,31 +71,36 @@ def _directions(d: int) -> tuple[Singles, int]:
     return np.array(vectors, np.float32), 4 if d == 3 else 2
 
 
-def _scale(shape: tuple[int, ...], stretch: Floats, ratio: float) -> Scale:
-    """Return the scale whose upper cut-off is where ``stretch`` takes a frequency to length one."""
-    d, index = len(shape), []
+def _bands(shape: tuple[int, ...], stretch: Floats, ratio: float, most: int) -> Bands:
+    """Return the scale whose upper cut-off is where ``stretch`` takes a frequency to length one.
+
+    If it is small, return the ``most`` scales that start with it.
+    """
+    d, index, reach = len(shape), [], extents(stretch)
     omega = np.zeros((d,) + (1,) * d, np.float32)
-    for a, (size, extent) in enumerate(zip(shape, extents(stretch), strict=True)):
+    for a, (size, extent) in enumerate(zip(shape, reach, strict=True)):
         needed = min(size, _REACH * extent * size / np.pi + 1)
         kept = min(size, FAST_SIZES[np.searchsorted(FAST_SIZES, needed)])
         index.append(np.fft.ifftshift(np.arange(kept) - kept // 2))
         step = np.outer(stretch[a], index[a] * (2 * np.pi / size)).astype(np.float32)
         omega = omega + step.reshape(d, *(-1 if b == a else 1 for b in range(d)))
-    squared = np.square(omega).sum(axis=0)
-    below = fade(ratio**4 * squared**2)
-
     directions, power = _directions(d)
     along = np.einsum("ba,a...->b...", directions, omega)
-    filters = along.copy()
+    lengths = np.square(omega).sum(axis=0)
+    aligned = np.square(along) / (lengths + 1e-20)
+    angular = aligned.copy()
     for _ in range(power - 1):
-        filters *= along
-    total = np.einsum("b...,b...->...", filters, filters)
-    filters *= along > 0
-    filters *= np.sqrt(2 * (fade(squared**2) - below) / (total + 1e-20))
-    cells = 3**d * abs(float(np.linalg.det(stretch)))
-    return Scale(
-        np.ix_(*index), omega, squared, directions, filters, below, cells, extents(stretch)
-    )
+        angular *= aligned
+    angular *= 2 * (along > 0) / (angular.sum(axis=0) + 1e-20)
+
+    zoom = ratio ** np.arange(most if along.size <= _SMALL else 1, dtype=np.float32)
+    zoom = zoom.reshape(-1, *[1] * (d + 1))
+    squared = lengths * zoom**2
+    below = fade(ratio**4 * squared**2)
+    filters = np.sqrt(angular * (fade(squared**2) - below), dtype=np.float32)
+    cells = abs(float(np.linalg.det(stretch))) * (3 * zoom) ** d
+    extent = [float(side) / zoom for side in reach]
+    return Bands(np.ix_(*index), squared, aligned, filters, below[-1, 0], cells, extent)
 
 
 def extents(stretch: Floats) -> Floats:
@@ -101,7 +108,7 @@ def extents(stretch: Floats) -> Floats:
     return np.linalg.norm(np.linalg.inv(stretch), axis=0)
 
 
-def scales(shape: tuple[int, ...], stretch: Floats) -> list[Scale]:
+def scales(shape: tuple[int, ...], stretch: Floats) -> list[Bands]:
     """Return the scales of an array, finest first.
 
     ``stretch`` is a d × d matrix that takes a ball to the shape that details should have, in cells.
@@ -111,4 +118,7 @@ def scales(shape: tuple[int, ...], stretch: Floats) -> list[Scale]:
     stretch = stretch * extents(stretch).max() / _TOP
     cycles = (extents(stretch) * shape).max() / (2 * np.pi)
     count = math.ceil(math.log(cycles / _COARSEST, ratio))
-    return [_scale(shape, stretch * ratio**j, ratio) for j in range(count)]
+    found: list[Bands] = []
+    while (done := sum(len(bands.filters) for bands in found)) < count:
+        found.append(_bands(shape, stretch * ratio**done, ratio, count - done))
+    return found

@@ -15,8 +15,8 @@ from scipy import fft
 
 from ..machine.arrays import Floats
 from ..machine.threads import run, thread_count
-from .frame import Scale, Singles, fade, scales
-from .rules import CONSTANTS, Constants
+from .frame import Bands, Singles, fade, scales
+from .rules import ACROSS, STEEPNESS, Constants, constants_for
 
 Spectrum = NDArray[np.complex64]
 
@@ -26,16 +26,15 @@ _BATCH = 2**19
 #: Where weights differ, their local size is pulled towards the overall one by this many points.
 _PRIOR_POINTS = 3.0
 
-#: A detail counts as seeing this share of a rule's ``few`` points even where there are none. With
+#: A detail counts as seeing this share of a bar's ``few`` points even where there are none. With
 #: less, the second pass lets through faint ripples around lone points.
 _LEAST_SHARE = 0.02
 
 #: A detail overlaps its mirror image within about this many radians of the mirror.
 _ECHO = 3.0
 
-#: The floor is blurred over this many radians of a typical detail; with less, single points show
-#: as bumps. This share of it is level, so that it is nowhere zero.
-_FLOOR_REACH, _LEVEL_SHARE = 0.7, 0.01
+#: The mass of this many points is spread evenly over the cells, so that nothing is ruled out.
+_EVEN_POINTS = 0.2
 
 
 @dataclass(frozen=True)
@@ -64,14 +63,14 @@ class _Noise:
     variance: float
     faces: list[Floats]
 
-    def at(self, scale: Scale, near: float) -> tuple[Singles, Any]:
+    def at(self, bands: Bands, near: float) -> tuple[Singles, Any]:
         """Return how many independent points a detail sees, and a coefficient's variance there."""
-        shape = scale.squared.shape
-        window = fade(near**2 / 2 * _half(scale.squared))
-        window *= scale.cells * scale.squared.size / self.points.size
+        shape = bands.below.shape
+        window = fade(near**2 / 2 * _half(bands.squared))
+        window *= bands.cells * (bands.below.size / self.points.size)
 
         def total(spectrum: Spectrum) -> Singles:
-            return fft.irfftn(_half(spectrum[scale.index]) * window, shape).clip(0)
+            return fft.irfftn(_half(spectrum[bands.index]) * window, shape).clip(0)
 
         points = total(self.points)
         inflation: Any = 1.0
@@ -81,9 +80,9 @@ class _Noise:
         for a, faces in enumerate(self.faces):
             if faces.size:
                 cells = np.arange(shape[a]) * (self.points.shape[a] / shape[a])
-                distances = np.subtract.outer(faces, cells) * (scale.extents[a] / _ECHO)
-                twice = 1 + fade(distances.astype(np.float32) ** 2).max(axis=0)
-                inflation = inflation * twice.reshape(-1, *[1] * (len(shape) - a - 1))
+                distances = np.abs(np.subtract.outer(faces, cells)).min(axis=0).astype(np.float32)
+                radians = distances.reshape(-1, *[1] * (len(shape) - a - 1)) * bands.extents[a]
+                inflation = inflation * (1 + fade((radians / _ECHO) ** 2))
         return points / inflation, inflation * self.variance
 
 
@@ -93,39 +92,33 @@ def _half(array: Any) -> Any:
 
 
 def _shrink(
-    noisy: Spectrum, pilot: Spectrum | None, noise: _Noise, scale: Scale, constants: Constants
+    noisy: Spectrum, pilot: Spectrum | None, noise: _Noise, bands: Bands, constants: Constants
 ) -> Spectrum:
-    """Return what is kept of one scale of ``noisy``, judged by ``pilot`` if there is one."""
-    shape, axes = scale.squared.shape, tuple(range(1, noisy.ndim + 1))
-    first = pilot is None
-    rule = constants.first if first else constants.second
-    points, variance = noise.at(scale, rule.near)
-    doubt = rule.caution * np.log1p(1 / (points / rule.few + _LEAST_SHARE))
-    most = constants.most * points
-    part, guide = noisy[scale.index], None if pilot is None else pilot[scale.index]
-    kept, step = np.zeros_like(part), max(1, _BATCH // part.size)
-    for batch in (slice(start, start + step) for start in range(0, len(scale.filters), step)):
-        filters = scale.filters[batch]
+    """Return what is kept of some bands of ``noisy``, judged by ``pilot`` if there is one."""
+    shape, axes = bands.below.shape, tuple(range(2, noisy.ndim + 2))
+    bar = constants.first if pilot is None else constants.second
+    points, variance = noise.at(bands, bar.near)
+    dearth = 1 + 1 / (points / bar.few + _LEAST_SHARE)
+    part, kept = noisy[bands.index], np.zeros(shape, np.complex64)
+    step = max(1, _BATCH // part.size)
+    for batch in (slice(start, start + step) for start in range(0, len(bands.aligned), step)):
+        filters = bands.filters[:, batch]
         details = fft.ifftn(filters * part, axes=axes, overwrite_x=True)
-        energy = np.abs(details if guide is None else fft.ifftn(filters * guide, axes=axes)) ** 2
+        guide = details if pilot is None else fft.ifftn(filters * pilot[bands.index], axes=axes)
         passed = np.square(filters).sum(axis=axes, keepdims=True) * (noisy.size / part.size**2)
-        energy /= (passed + 1e-12) * variance
-        if first:
-            np.minimum(energy, most, out=energy)
-
-        along = np.einsum("ba,a...->b...", scale.directions[batch], _half(scale.omega)) ** 2
-        window = fade((rule.along**2 * along + rule.across**2 * (_half(scale.squared) - along)) / 2)
-        nearby = fft.irfftn(fft.rfftn(energy, axes=axes) * window, shape, axes=axes).clip(0)
-        if first:
-            np.minimum(nearby, most, out=nearby)
-
-        evidence = rule.steepness * np.log((nearby + 0.01) / rule.threshold) - doubt
-        odds = np.exp(evidence.clip(-30, 30))
-        if first:
-            alone = np.minimum(energy / constants.sure, points / constants.least)
-            odds += alone.clip(1e-3, 1e3) ** 8
+        energy = (guide.real**2 + guide.imag**2) / ((passed + 1e-12) * variance)
+        if pilot is None:
+            np.minimum(energy, constants.most * points, out=energy)
+            together = np.minimum(energy.mean(axis=axes, keepdims=True), constants.most * points)
+            strength = np.maximum(together / (bar.height * dearth), energy / constants.sure)
+        else:
+            widths = constants.along**2 * (ACROSS**2 + _half(bands.aligned[batch]))
+            window = fade(widths / 2 * _half(bands.squared))
+            nearby = fft.irfftn(fft.rfftn(energy, axes=axes) * window, shape)
+            strength = (nearby + 0.01) * (dearth / bar.height)
+        odds = strength.clip(1e-3, 1e3) ** STEEPNESS
         details *= odds / (1 + odds)
-        kept += (filters * fft.fftn(details, axes=axes, overwrite_x=True)).sum(axis=0)
+        kept += (filters * fft.fftn(details, axes=axes, overwrite_x=True)).sum(axis=(0, 1))
     return kept
 
 
@@ -133,15 +126,15 @@ def _shrunk(
     noisy: Spectrum,
     pilot: Spectrum | None,
     noise: _Noise,
-    pyramid: list[Scale],
+    pyramid: list[Bands],
     constants: Constants,
 ) -> Singles:
     """Shrink every scale, and return the positive part of their sum."""
     total, coarsest = np.zeros_like(noisy), pyramid[-1]
     total[coarsest.index] = noisy[coarsest.index] * coarsest.below
-    jobs = [(noisy, pilot, noise, scale, constants) for scale in pyramid]
-    for scale, kept in zip(pyramid, run(_shrink, jobs, thread_count(4 * total.size)), strict=True):
-        total[scale.index] += kept
+    jobs = [(noisy, pilot, noise, bands, constants) for bands in pyramid]
+    for bands, kept in zip(pyramid, run(_shrink, jobs, thread_count(4 * total.size)), strict=True):
+        total[bands.index] += kept
     return fft.ifftn(total, overwrite_x=True).real.clip(0)
 
 
@@ -154,7 +147,7 @@ def denoise(
     the noise would be kept.
     """
     mass, d, unit = observed.mass, observed.mass.ndim, observed.unit
-    constants = constants or CONSTANTS[min(d, max(CONSTANTS))]
+    constants = constants or constants_for(d)
     pyramid = scales(mass.shape, observed.stretch)
     squares = observed.squares
     if squares is not None:
@@ -162,20 +155,16 @@ def denoise(
     noise = _Noise(fft.fftn(mass / unit), squares, unit / 4 * (1 + smoothness) / 2, observed.faces)
 
     noisy, finest = fft.fftn(observed.root), pyramid[0]
+    squared, cells = finest.squared[0, 0], float(finest.cells.flat[0])
     g = _shrunk(noisy, None, noise, pyramid, constants)
 
     pilot = fft.fftn(g)
     # The pilot's mean squared frequency gives the size of a typical detail.
     power = np.abs(pilot[finest.index]) ** 2
-    frequency = float((power * finest.squared).sum() / power.sum())
-    damping = constants.damping * unit * frequency ** (d / 2) / finest.cells
+    frequency = float((power * squared).sum() / power.sum())
+    damping = constants.damping * unit * frequency ** (d / 2) / cells
     newton = g + (mass - g * g) / (2 * np.sqrt(g * g + damping))
     g = _shrunk(fft.fftn(newton), pilot, noise, pyramid, constants)
 
-    # A faint copy of the data, blurred by a Cauchy kernel, keeps gaps and tails above zero.
-    blurred = np.zeros_like(noisy)
-    cauchy = _FLOOR_REACH * np.sqrt(finest.squared / frequency)
-    blurred[finest.index] = noise.points[finest.index] * fade(cauchy + finest.squared**2)
-    floor = unit * fft.ifftn(blurred, overwrite_x=True).real.clip(0) + _LEVEL_SHARE / g.size
-    density = np.square(g, dtype=float) + constants.floor * unit * floor
+    density = np.square(g, dtype=float) + _EVEN_POINTS * unit / g.size
     return np.sqrt(density / density.sum())

@@ -21,11 +21,16 @@ _MARGIN = 0.15
 _KNOT_SPACING, _MOST_KNOTS = 0.2, 256
 
 
-def _blocks(distinct: Floats) -> tuple[Floats, Floats]:
-    """Return the centre and the scale of each block's Cauchy law."""
-    count = min(_MOST_BLOCKS, max(2, distinct.size // _LEAST_PER_BLOCK))
+def _blocks(distinct: Floats, masses: np.ndarray | None) -> tuple[Floats, Floats]:
+    """Return the centre and the scale of each block's Cauchy law. The blocks have equal mass."""
+    worth = distinct.size if masses is None else masses.sum() ** 2 / (masses @ masses)
+    count = int(min(_MOST_BLOCKS, max(2, worth // _LEAST_PER_BLOCK)))
     trim = 0.5 * (distinct.size > 2)
     ranks = np.linspace(trim, distinct.size - 1 - trim, 2 * count + 1)
+    if masses is not None:
+        middles = (masses.cumsum() - masses / 2) * (distinct.size / masses.sum()) - 0.5
+        ranks = np.interp(ranks, middles, np.arange(distinct.size))
+        ranks += (np.linspace(0, distinct.size - 1, ranks.size) - ranks) / 1000  # never equal
     below = np.floor(ranks).astype(int).clip(max=distinct.size - 2)
     edges = distinct[below] + (ranks - below) * (distinct[below + 1] - distinct[below])
     return edges[1::2], _BREADTH * count * np.diff(edges[::2])
@@ -61,7 +66,8 @@ def _tilt(distances: Floats, masses: Floats | None, span: float) -> tuple[float,
 def adapt_warp(column: Floats, masses: Floats | None, bounds: Floats) -> Warp:
     """Return the warp onto [0, 1] that suits a column."""
     distinct = np.unique(column)
-    centres, scales = _blocks(distinct)
+    totals = None if masses is None else np.bincount(distinct.searchsorted(column), masses)
+    centres, scales = _blocks(distinct, totals)
     ends = np.where(np.isfinite(bounds), bounds, distinct[[0, -1]])
     images = _mirror_images(centres, bounds)
     sides = bounds[np.isfinite(bounds)]
@@ -100,9 +106,6 @@ def adapt_warp(column: Floats, masses: Floats | None, bounds: Floats) -> Warp:
     return Warp(np.array([x, u, tilted]), (-room[0], u[-1] + room[1])).onto(0.0, 1.0)
 
 
-def warp_columns(x: Floats, masses: Floats | None, bounds: Floats) -> list[Warp]:
-    """Map each row of ``x`` into [0, 1] in place, and return the maps."""
-    warps = [adapt_warp(column, masses, sides) for column, sides in zip(x, bounds, strict=True)]
-    for column, warp in zip(x, warps, strict=True):
-        column[:] = warp.to_unit(column)
-    return warps
+def straight_warp(low: float, high: float) -> Warp:
+    """Return the straight line that takes [low, high] onto [0, 1]."""
+    return Warp(np.array([[low, high], [0, 1], [1 / (high - low)] * 2], float), (0.0, 1.0))

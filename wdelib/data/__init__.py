@@ -1,6 +1,6 @@
 """From what a user passes to checked arrays, one row per axis.
 
 Read `tables` (the sample), then `points` and `boxes` (the arguments of queries). Beneath them,
-`columns` takes a container apart and `rows` lines its columns up. `ties` undoes rounding and
-repeats.
+`columns` takes a container apart and `rows` lines its columns up. `ties` sets equal rows apart, as
+`rounding` explains each column's repeated values.
 """

@@ -45,13 +45,18 @@ def _read_weights(values: Floats, n: int, omit: bool) -> Floats:
     return values
 
 
-def read_sample(data: Any, weights: Any = None, nan_policy: str | None = None) -> Sample:
-    """Check and copy the data. ``nan_policy`` is None for a caller that has no such option."""
+def read_sample(
+    data: Any, weights: Any = None, nan_policy: str | None = None, *, wide: bool = False
+) -> Sample:
+    """Check and copy the data. ``nan_policy`` is None for a caller that has no such option.
+
+    Only a ``wide`` sample may have more columns than rows.
+    """
     names, columns = split_columns(data, "data")
     d, n = len(columns), np.size(columns[0]) if columns else 0
     if n == 0:
         raise ValueError("The sample is empty.")
-    if d > n:
+    if d > n and not wide:
         raise ValueError(
             f"The data have {n} rows and {d} columns, so they look transposed. "
             "Give one row per point: data.T if each row is a variable, or np.ravel(data) if all "

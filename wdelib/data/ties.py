@@ -1,156 +1,188 @@
-"""Ties: rounded values are spread over their rounding cells, and repeated rows are merged.
+"""From rows with ties and weights to points that are all apart.
 
-A tie has a ball of volume zero, so (2.6) ignores it. Which remedy is right depends on why it is
-there. No rounding step is assumed: cells come from the gaps between values, in any units.
+A tie has a ball of volume zero, so (2.6) ignores it. Equal rows are separate observations if
+`rounding` explains them, and are then spread out. Otherwise they are one record that was copied,
+and become one point with a larger weight. A whole weight always means that many equal rows.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from ..balls.neighbours import ball_volumes, squared_radii
-from ..machine.arrays import Floats, Ints
-
-#: A value is evenly spaced if the smaller of its two gaps is at least _EVEN of the larger. That
-#: holds for 38% of continuous values, and for nearly all rounded ones, in any units.
-_EVEN, _MOSTLY = 0.45, 0.75
+from ..estimate.mixture import PointMass
+from ..machine.arrays import Floats, Ints, energy
+from .rounding import Bars, spread
 
 #: Where fewer than this share of the cells nearby are occupied, equal rows are not down to chance.
 _SPARSE = 0.35
 
-#: A table of counts is expanded to at most about this many rows.
-_MOST_ROWS = 2**22
+#: Counts that are rougher than chance are taken for fewer rows, but never for fewer than this.
+_ALWAYS_BELIEVED = 2000
+
+#: A point is very light if it has less than this share of a typical point's weight.
+_LIGHT = 0.03
+
+#: A table of counts is expanded to at most about this many points.
+_MOST_POINTS = 2**22
 
 
 @dataclass(frozen=True)
-class Layer:
-    """One precision within a column: which distinct values have it, in how many rows."""
+class Points:
+    """Points of shape (d, n), and their weights if these differ.
 
-    members: Ints
-    counts: Floats
-    low: Floats
-    high: Floats
-
-
-def _is_lattice(values: Floats, counts: Floats) -> bool:
-    gaps = np.diff(values)
-    even = np.minimum(gaps[1:], gaps[:-1]) >= _EVEN * np.maximum(gaps[1:], gaps[:-1])
-    return bool(counts[1:-1] @ even >= _MOSTLY * counts[1:-1].sum())
-
-
-def _heaps(counts: Floats) -> Floats:
-    """Return how far each count stands above its two neighbours, where chance cannot explain it."""
-    padded = np.pad(counts, 1, mode="reflect")
-    base = (padded[:-2] + padded[2:]) / 2
-    stands_out = counts > np.maximum(np.maximum(padded[:-2], padded[2:]), 1.15 * base)
-    return np.where(stands_out & (counts > base + 4 * np.sqrt(base) + 1), counts - base, 0.0)
-
-
-def _cells(values: Floats, bounds: Floats) -> tuple[Floats, Floats]:
-    """Return cells that meet halfway between values, but do not stretch across wide gaps."""
-    gaps = np.diff(values)
-    typical = np.median(sliding_window_view(np.pad(gaps, 3, mode="reflect"), 7), axis=1)
-    half = np.pad(np.minimum(gaps, 1.5 * typical), 1, mode="edge") / 2
-    return np.maximum(values - half[:-1], bounds[0]), np.minimum(values + half[1:], bounds[1])
-
-
-def find_layers(values: Floats, counts: Floats, bounds: Floats) -> tuple[list[Layer], Floats]:
-    """Split a column's distinct values by precision, finest first.
-
-    Values recorded more coarsely show as evenly spaced heaps on top of the rest. Also returns the
-    counts of the heaps that are left because they form no lattice: these are point masses.
+    ``massed``, of the same shape, marks the coordinates that lie in one of the ``point_masses``.
+    ``copies`` is the most equal rows that were merged into one point.
     """
-    layers, members, masses = [], np.arange(values.size), np.zeros(values.size)
-    while True:
-        here, excess = values[members], _heaps(counts)
-        heaps = np.flatnonzero(excess)
-        coarser = heaps.size >= 3 and _is_lattice(here[heaps], excess[heaps])
-        if coarser:
-            counts = counts - excess
-        cells = _cells(here, bounds) if _is_lattice(here, counts) else (here, here)
-        layers.append(Layer(members, counts, *cells))
-        if not coarser:
-            masses[members] = np.where(excess > 0.75 * counts, excess, 0)
-            return layers, masses
-        members, counts = members[heaps], excess[heaps]
+
+    x: Floats
+    weights: Floats | None = None
+    massed: np.ndarray | None = None
+    point_masses: list[PointMass] = field(default_factory=list)
+    copies: float = 1
+
+    @property
+    def worth(self) -> float:
+        """Kish's effective size: the number of equal weights that would be as precise."""
+        if self.weights is None:
+            return self.x.shape[1]
+        shares = self.weights / self.weights.max()
+        return shares.sum() ** 2 / energy(shares)
+
+    def take(self, rows: np.ndarray | slice) -> "Points":
+        """Return some of the points."""
+        weights = None if self.weights is None else self.weights[rows]
+        massed = None if self.massed is None else self.massed[:, rows]
+        return replace(self, x=self.x[:, rows], weights=weights, massed=massed)
+
+    def thinned(self) -> "Points":
+        """Pool runs of very light points, which would draw the grid to where there is no mass."""
+        if self.weights is None:
+            return self
+        least = _LIGHT * self.weights.sum() / self.worth
+        light = self.weights < least
+        drawn = np.diff((np.r_[0, (self.weights * light).cumsum()] / least).round()) > 0
+        return replace(self, weights=np.maximum(self.weights, least)).take(drawn | ~light)
 
 
-def _spread(values: Floats, which: Ints, layers: list[Layer], rng: np.random.Generator) -> Floats:
-    """Draw a position for each of ``values[which]`` within its cell."""
-    out, unplaced = values[which], np.zeros(values.size)
-    for layer in layers:
-        # Each layer takes its share of a value's rows from those before it.
-        unplaced[layer.members] += layer.counts
-        slot = np.full(values.size, -1)
-        slot[layer.members] = np.arange(layer.members.size)
-        cell = slot[which]
-        taken = (cell >= 0) & (rng.random(which.size) * unplaced[which] < layer.counts[cell])
-        cell, width = cell[taken], layer.high - layer.low
-        if width.all():
-            # A flat spread would leave steps, so each cell leans towards its fuller neighbour.
-            lean = np.clip(np.gradient(np.log((layer.counts + 0.5) / width)), -4, 4)
-            lean = np.where(np.abs(lean) < 1e-6, 1e-6, lean)[cell]
-            share = np.log1p(rng.random(cell.size) * np.expm1(lean)) / lean
-            out[taken] = np.minimum(layer.low[cell] + share * width[cell], layer.high[cell])
-    return out
+def are_counts(weights: Floats | None) -> bool:
+    """Tell whether the weights are whole numbers."""
+    return weights is not None and weights.max() < 2**53 and bool(np.all(weights % 1 == 0))
 
 
-def _crowded(rows: Floats, widths: Floats) -> np.ndarray:
+def count_rows(weights: Floats | None, otherwise: float) -> float:
+    """Return the number of rows that whole weights stand for."""
+    return int(weights.sum()) if weights is not None and are_counts(weights) else otherwise
+
+
+def _distinct(column: Floats) -> tuple[Floats, Ints]:
+    """Return the distinct values, and which each row has. 0.1 + 0.2 is the same value as 0.3."""
+    values, which = np.unique(column, return_inverse=True)
+    size = np.maximum(np.abs(values[1:]), np.median(np.abs(values)))
+    new = np.r_[True, np.diff(values) > 1e-14 * size]
+    new[-1] |= new.sum() == 1
+    return values[new], (new.cumsum() - 1)[which]
+
+
+def _dispersion(counts: Floats) -> float:
+    """Return the variance of neighbouring counts over their mean, which chance alone makes one."""
+    if counts.size < 8:
+        return 0.0
+    # The root of a count has variance 1/4, and a fourth difference multiplies that by 70.
+    return float(np.median(np.diff(np.sqrt(counts), 4) ** 2)) / (0.455 * 70 / 4)
+
+
+def _as_counts(shares: Floats) -> Floats:
+    """Return the least counts with these shares, or else counts that are as rough as they are."""
+    ratios = shares / shares.min()
+    multiples = np.outer(np.arange(1, 1001), ratios[:: 1 + ratios.size // 500])
+    exact = np.flatnonzero((np.abs(multiples - multiples.round()) < 1e-6).all(axis=1))
+    if exact.size and ratios.max() < 1e7:
+        return np.round((exact[0] + 1) * ratios)
+    shares = shares / shares.sum()
+    return shares * max(shares.size, 1 / max(_dispersion(shares), 1e-5))
+
+
+def _crowded(rows: Floats, steps: Floats) -> np.ndarray:
     """Tell which distinct rows lie where the rounding cells around them are mostly occupied."""
-    d, n = rows.shape
-    if not widths.any(axis=1).all():
-        return np.zeros(n, bool)
-    unit = np.array([[np.median(width[width > 0])] for width in widths])
-    k, order = min(4 * d, n - 1), np.arange(n, dtype=np.uint32)
-    volumes = np.empty(n)
+    (d, n), unit = rows.shape, np.median(steps, axis=1, keepdims=True)
+    k, order, volumes = min(4 * d, 16, n - 1), np.arange(n, dtype=np.uint32), np.empty(n)
     cells = np.ascontiguousarray((rows - rows[:, :1]) / unit)
     volumes[order] = ball_volumes(squared_radii(cells, k, order), d)
-    return k * np.prod(widths / unit, axis=0) > _SPARSE * volumes
+    return k * np.prod(steps / unit, axis=0) > _SPARSE * volumes
 
 
-def untie(x: Floats, weights: Floats | None, bounds: Floats) -> tuple[Floats, Floats | None]:
-    """Return points, of shape (d, n′), that no longer coincide, and their weights if unequal.
+def _observations(
+    columns: list[Bars], which: Ints, copies: Floats, believed: float
+) -> tuple[Ints, float]:
+    """Return how many separate observations each distinct row is, and the most that are merged."""
+    rows, steps, apart = np.empty(which.shape), np.empty(which.shape), np.ones(copies.size, bool)
+    massed, dispersions = np.zeros(which.shape, bool), []
+    for a, bars in enumerate(columns):
+        cells = bars.cells(np.arange(bars.values.size), bars.counts, np.array([-np.inf, np.inf]))
+        rows[a], steps[a] = bars.values[which[a]], (cells[1] - cells[0])[which[a]]
+        massed[a] = bars.towering()[which[a]] > 0
+        if bars.evenly_spaced():
+            dispersions.append(_dispersion(bars.counts))
+        else:
+            apart &= massed[a]
+    if len(columns) > 1 and apart.any():
+        apart &= _crowded(rows, steps) | massed.all(axis=0)
+    # Survey weights and heaps make counts rough, and then they hold less than their size suggests.
+    unit = np.clip(min(dispersions, default=1), 1, max(1, copies.sum() / _ALWAYS_BELIEVED))
+    unit = max(unit if unit > 2 else 1, copies.sum() / _MOST_POINTS)
+    counts = np.where(apart, copies / unit, np.minimum(copies / unit, believed))
+    if not apart.all():
+        # A point mass must not count for more than the records around it.
+        counts[apart] /= (copies / unit / counts)[~apart].mean()
+    return np.rint(counts).clip(1).astype(int), (copies / unit)[~apart].max(initial=1) / believed
 
-    The result is deterministic, and does not depend on the order of the rows.
+
+def untie(x: Floats, weights: Floats | None, bounds: Floats, believed: float = 1) -> Points:
+    """Return points that no longer coincide, whatever the order of the rows.
+
+    Up to ``believed`` copies of a row that rounding does not explain count as separate.
     """
-    counted = weights is not None and bool(np.all(weights == np.rint(weights)))
-    if not counted and all(np.diff(np.sort(column)).all() for column in x):
-        return x, weights
-    order = np.lexsort(x if weights is None else (weights, *x))
-    x, weights = x[:, order], np.ones(order.size) if weights is None else weights[order]
-    starts = np.flatnonzero(np.r_[True, (x[:, 1:] != x[:, :-1]).any(axis=0)])
-    rows, totals = x[:, starts], np.add.reduceat(weights, starts)
-    copies = np.diff(np.r_[starts, order.size])
-    # Whole weights on distinct rows are a table of counts; on rows with ties, survey weights.
-    table = counted and starts.size == order.size and weights.max() < 2**53
-    if table:
-        copies = weights.astype(np.int64)
-    # A file pasted in twice holds no more information than it did once.
-    if (common := np.gcd.reduce(copies)) > 1 and (table or starts.size >= 5):
-        copies //= common
-    if table:
-        copies = np.ceil(copies * min(1, _MOST_ROWS / copies.sum(dtype=float))).astype(np.int64)
+    if weights is None and all(np.diff(np.sort(column)).all() for column in x):
+        return Points(x)
+    values, indices = zip(*map(_distinct, x), strict=True)
+    counted = weights is None or are_counts(weights)
+    weights = (
+        np.ones(x.shape[1]) if weights is None else weights / (1 if counted else weights.max())
+    )
+    order = np.lexsort((weights, *indices))
+    which, weights = np.array(indices)[:, order], weights[order]
+    starts = np.flatnonzero(np.r_[True, (which[:, 1:] != which[:, :-1]).any(axis=0)])
+    which, totals = which[:, starts], np.add.reduceat(weights, starts)
+    rows = np.diff(np.r_[starts, order.size])
 
-    columns, widths = [], np.zeros(rows.shape)
-    for axis, column in enumerate(rows):
-        values, which = np.unique(column, return_inverse=True)
-        layers, _ = find_layers(values, np.bincount(which, copies).astype(float), bounds[axis])
-        width = np.zeros(values.size)
-        for layer in layers:
-            width[layer.members] = layer.high - layer.low
-        # An outermost value has neighbours on one side only, and on a bound only half a cell.
-        width[[0, -1]] *= np.where(values[[0, -1]] == bounds[axis], 4, 2)
-        columns.append((values, which, layers))
-        widths[axis] = width[which]
+    def tally(counts: Floats) -> list[Bars]:
+        sums = (np.bincount(indices, counts).astype(float) for indices in which)
+        return list(map(Bars, values, sums))
 
-    copies = np.where(_crowded(rows, widths), copies, 1)
-    source = np.repeat(np.arange(starts.size), copies)
-    shares = (totals / copies)[source]
-    # Rows that stay apart keep their own weights, whose variation the noise model must see.
-    kept = (copies == np.diff(np.r_[starts, order.size]))[source]
-    place = starts[source] + np.arange(source.size) - (np.cumsum(copies) - copies)[source]
-    shares[kept] = weights[place[kept]]
-    rng = np.random.default_rng(0)
-    x = np.array([_spread(values, which[source], layers, rng) for values, which, layers in columns])
-    return x, None if np.ptp(shares) == 0 else shares
+    copies = totals if counted else rows.astype(float)
+    if not counted and rows.max() == 1 and all(b.evenly_spaced() for b in tally(2 * copies)):
+        copies = _as_counts(totals)  # a table of shares
+    # A file pasted in a few times holds no more information than it did once.
+    if are_counts(copies) and 1 < (common := np.gcd.reduce(copies.astype(np.int64))) <= 4:
+        copies = copies / (common if starts.size >= 5 else 1)
+    columns, counts, merged = tally(copies), np.ones(starts.size, int), 1.0
+    if copies.max() > 1:
+        counts, merged = _observations(columns, which, copies, believed)
+
+    source = np.repeat(np.arange(starts.size), counts)
+    shares = (totals / counts)[source]
+    if not counted:  # rows that stay apart keep their own weights, which the noise depends on
+        shares[np.repeat(counts == rows, counts)] = weights[np.repeat(counts == rows, rows)]
+    placed = [
+        spread(bars, which[a, source], shares, bounds[a], a) for a, bars in enumerate(columns)
+    ]
+    coordinates, masses, massed = zip(*placed, strict=True)
+    point_masses = [mass for column in masses for mass in column]
+    return Points(
+        np.array(coordinates),
+        None if np.ptp(shares) < 1e-12 * shares.max() else shares / shares.mean(),
+        np.array(massed) if point_masses else None,
+        point_masses,
+        merged,
+    )

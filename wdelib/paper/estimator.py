@@ -144,7 +144,8 @@ def coefficients(
     u, names, axes = unit_sample(data, domain, basis, j0, J)
     n, masses, cube = u.shape[1], None, [axis.box for axis in axes]
     if ties == "spread":
-        u, masses = untie(u, None, np.array(cube))
+        points = untie(u, None, np.array(cube))
+        u, masses = points.x, points.weights
     if estimator == "classical":
         weights = np.ones(u.shape[1]) if masses is None else masses
         weights /= weights.sum()

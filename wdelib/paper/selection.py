@@ -83,7 +83,8 @@ def _prepare(data: Any, J: Any, C: Any, domain: Any, **settings: Any) -> _Search
         "Use fewer values of C, a smaller k or a shorter wavelet, or use wdelib.fit.",
     )
     if settings["ties"] == "spread":
-        u, masses = untie(u, None, np.array([axis.box for axis in axes]))
+        points = untie(u, None, np.array([axis.box for axis in axes]))
+        u, masses = points.x, points.weights
     J = J or _default_levels(basis, d, n, j0)
     return _Search(u, names, axes, basis, removals(u, k, masses), J, C, settings | {"n": n})
 

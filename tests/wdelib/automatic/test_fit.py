@@ -1,7 +1,5 @@
 """What `fit` promises on any data: a true density, accuracy, invariance, and plain refusals."""
 
-import warnings
-
 import numpy as np
 import pandas as pd
 import pytest
@@ -35,18 +33,22 @@ def test_the_bands_add_up_to_the_array(shape):
     total, expected = np.zeros((2, *shape), complex)
     total[pyramid[-1].index] = spectrum[pyramid[-1].index] * pyramid[-1].below
     for scale in pyramid:
-        total[scale.index] += spectrum[scale.index] * (scale.filters**2).sum(axis=0)
-    expected[pyramid[0].index] = spectrum[pyramid[0].index] * np.exp(-(pyramid[0].squared ** 2))
+        total[scale.index] += spectrum[scale.index] * (scale.filters**2).sum(axis=(0, 1))
+    expected[pyramid[0].index] = spectrum[pyramid[0].index] * np.exp(
+        -(pyramid[0].squared[0, 0] ** 2)
+    )
     difference = fft.ifftn(total - expected).real
     assert np.linalg.norm(difference) < 0.01 * np.linalg.norm(fft.ifftn(expected))
 
 
-@pytest.mark.parametrize(("d", "limit"), [(1, 0.002), (2, 0.008), (3, 0.025), (4, 0.06), (5, 0.15)])
+@pytest.mark.parametrize(
+    ("d", "limit"), [(1, 0.002), (2, 0.004), (3, 0.008), (5, 0.015), (12, 0.05)]
+)
 def test_a_normal_sample_in_each_dimension(d, limit):
-    ds, points = wdelib.fit(normal(1000, d)), normal(20_000, d, seed=1)
+    ds, points = wdelib.fit(normal(1000, d)), normal(5000, d, seed=1)
     ratio = ds.wde.pdf(points) / stats.norm.pdf(points).prod(axis=1)
     assert np.square(np.sqrt(ratio) - 1).mean() / 2 < limit
-    assert float((ds.alpha**2).sum() + (ds.beta**2).sum()) == pytest.approx(1)
+    assert ds.wde.probability() == pytest.approx(1, abs=1e-6)
 
 
 def test_the_result_is_a_density_laid_out_like_the_papers():
@@ -113,8 +115,7 @@ def test_a_uniform_sample_has_no_ripples(d, size, n):
 def test_a_small_thin_cloud_is_not_lost_in_the_space_around_it(d):
     law = stats.multivariate_normal(np.zeros(d), 0.98 + 0.02 * np.eye(d))
     x, new = law.rvs(15 * d, random_state=1), law.rvs(1000, random_state=2)
-    with warnings.catch_warnings(action="ignore"):  # in 4-D it is as thin as the grid allows
-        ds = wdelib.fit(x)
+    ds = wdelib.fit(x)
     assert (law.logpdf(new) - ds.wde.logpdf(new)).mean() < 0.25 * d
 
 
@@ -187,9 +188,8 @@ def test_missing_values_are_counted_or_omitted():
         (normal(1000).clip(0), "point mass: 5.% of the data equal 0"),
         (np.r_[normal(900).round(1), [-999] * 100], "point mass: 10% of the data equal -999"),
         (np.r_[normal(900), [0.25] * 100], "point mass: 10% of the data equal 0.25"),
-        (normal(2000, 1) * [1, 1] + 1e-4 * normal(2000, 2, seed=1), "finer than the grid"),
         (np.c_[normal(2000), normal(2000) ** 2], "finer than the grid"),
-        (normal(2000, 2) @ [[1, 0, 1], [0, 1, 1]] + 1e-3 * normal(2000, 3, seed=1), "finer than"),
+        (normal(20, 8), "20 rows are too few to show how 8 columns"),
     ],
 )
 def test_data_that_barely_have_a_density_get_a_warning(data, message):
@@ -205,7 +205,7 @@ def test_data_that_barely_have_a_density_get_a_warning(data, message):
         (normal(50, 3) @ np.c_[np.eye(3), [1, 0, 1]], {}, "'x1', 'x3', 'x4' are collinear"),
         (np.c_[normal(50), np.ones(50)], {}, "'x2' is constant"),
         (normal(4), {}, "at least 5 distinct rows"),
-        (normal(50, 6), {}, "at most 5 columns"),
+        (normal(50, 33), {}, "at most 32 columns"),
         (normal(50), {"k": 50}, "k = 50 needs more"),
         (normal(50), {"bounds": (0, None)}, "outside the bounds"),
         (normal(50), {"bounds": (9, -9)}, "lo < hi"),
@@ -214,6 +214,8 @@ def test_data_that_barely_have_a_density_get_a_warning(data, message):
         (normal(50), {"weights": np.r_[1, np.full(49, 1e-9)]}, "worth only 1.0 rows"),
         (normal(50), {"smoothness": 0}, "smoothness must be"),
         (normal(50), {"nan_policy": "drop"}, "nan_policy must be"),
+        (normal(50), {"periodic": (0, None)}, "both ends of the period"),
+        (normal(50), {"periodic": (-9, 9), "bounds": (-9, 9)}, "cannot also have bounds"),
         (normal(50, 5), {"wavelet": "db30"}, "GiB"),
     ],
 )
