@@ -31,7 +31,9 @@ def errors(estimate: Floats, truth: Floats, nodes: Nodes) -> tuple[float, float]
     return float(np.square(estimate - truth).sum() * cell), float(np.square(roots).sum() * cell / 2)
 
 
-def kernel_estimates(sample: Floats, nodes: Nodes, bandwidths: Sequence[float]) -> list[Floats]:
+def kernel_estimates(
+    sample: Floats, nodes: Nodes, bandwidths: Sequence[float] | Floats
+) -> list[Floats]:
     """Return Gaussian kernel estimates, for bandwidths in standard deviations of each column.
 
     Each point is first shared among the corners of its cell, so the cells must be narrower than

@@ -63,5 +63,5 @@ def test_each_estimator_is_laid_on_the_grid_the_right_way_round(estimator, name)
 
 def test_the_tuner_recovers_from_bad_constants():
     cases, good = [example(1, seed) for seed in (1, 2)], CONSTANTS[1]
-    bad = good._replace(floor=100 * good.floor)
+    bad = good._replace(most=good.most / 10)
     assert improve(cases, bad)[1] < log_errors(cases, bad) @ IMPORTANCE - 0.2
