@@ -2,7 +2,7 @@
 
 `fit` gives our best estimate with no tuning, and `coefficients` the estimator of Aya Moreno,
 Geenens and Penev (arXiv:1708.08321), whose equation numbers the docstrings use. Both return an
-xarray Dataset, which is queried through ``ds.wde``.
+xarray Dataset, which is queried through ``ds.wde``. `band` and `modes` say how sure `fit` is.
 
 Only the names listed here, and ``wdelib.sklearn``, are public.
 """
@@ -10,6 +10,8 @@ Only the names listed here, and ``wdelib.sklearn``, are public.
 from .accessor import Accessor
 from .automatic.fitting import fit
 from .data.tables import DataWarning
+from .inference.bands import band
+from .inference.peaks import modes
 from .machine.threads import set_threads
 from .paper.estimator import coefficients, nn_volumes
 from .paper.selection import cross_validate, select
@@ -18,9 +20,11 @@ from .wavelets.basis import phi, psi
 __all__ = [
     "Accessor",
     "DataWarning",
+    "band",
     "coefficients",
     "cross_validate",
     "fit",
+    "modes",
     "nn_volumes",
     "phi",
     "psi",
