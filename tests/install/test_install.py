@@ -8,6 +8,7 @@ import shutil
 import subprocess
 import sys
 import zipfile
+from pathlib import Path
 
 import nbformat
 import pytest
@@ -30,6 +31,30 @@ ds = wdelib.fit(data)
 assert abs(ds.wde.probability(upper={"eruptions": 3}) - (data.eruptions < 3).mean()) < 0.05
 ds.to_netcdf("geyser.nc")
 assert (xr.load_dataset("geyser.nc").wde.pdf(data) == ds.wde.pdf(data)).all()
+"""
+
+PAGE = """# A page
+
+```{prf:lemma} 9.9
+:nonumber:
+A density is $g^2$.
+```
+
+```{code-cell} ipython3
+import wdelib
+from wdebook import datasets, figures
+from wdebook.page import claim
+
+data = datasets.old_faithful()
+ds = wdelib.coefficients(data, J=2, ties="spread")
+figures.show(ds.wde.plot(figures.panels(), data=data), "The geyser.", alt="Two peaks.")
+claim(ds.wde.pdf(data) >= 0, "No value is negative.")
+```
+
+```{exercise}
+:label: rows
+There are {eval}`len(data)` rows. Use half of them.
+```
 """
 
 STILL_LIGHT = """
@@ -55,6 +80,18 @@ def test_the_wheel_estimates_saves_and_loads_on_the_oldest_dependencies(
     env = new_environment(wheel, *oldest)
     python = shutil.which("python", path=env["PATH"])
     subprocess.run([python, "-I", "-c", USE], cwd=tmp_path, env=env, check=True)
+
+
+def test_a_book_builds_on_the_oldest_tools(copy, new_environment, small_book, build_book, tmp_path):
+    # As a file of requirements, every line of the extra counts as direct.
+    oldest = ["--resolution=lowest-direct", "-r", copy / "pyproject.toml", "--extra=book"]
+    env = new_environment(copy, *oldest)
+    tools = Path(shutil.which("jupyter-book", path=env["PATH"])).parent
+    book = small_book(tmp_path / "book", page=PAGE)
+    status, log = build_book(book, tools, PYTHONPATH="")
+    assert status == 0, log
+    page = (book / "_build/html/chapters/page.html").read_text(encoding="utf-8")
+    assert all(text in page for text in ["</span>9.9<", ">272<", "Two peaks.", "Checked"])
 
 
 def imports(chapter):
