@@ -43,3 +43,8 @@ def test_a_kernel_is_ended_when_it_passes_the_memory_limit(monkeypatch):
     monkeypatch.setattr(chapters, "BYTES", 200_000_000)
     cell = new_code_cell("import time; held = b'x' * 200_000_000; time.sleep(60)")
     assert chapters.run(new_notebook(cells=[cell])).faults == ["the kernel died", "out of memory"]
+
+
+def test_a_chapter_cannot_import_a_peer_that_binder_lacks():
+    (fault,) = chapters.run(new_notebook(cells=[new_code_cell("import KDEpy")])).faults
+    assert fault.startswith("ModuleNotFoundError: import of KDEpy")

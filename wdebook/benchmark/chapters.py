@@ -1,8 +1,9 @@
 """Run chapters as Binder does: in a live kernel, with one core and 2 GB.
 
 This prints each one's time and peak memory. It fails if a chapter takes over two minutes, runs out
-of memory, raises an error, warns, or shows a failed check. It needs Linux. Run `postBuild` or build
-the book first, or the first chapters also pay for compilation.
+of memory, raises an error, warns, shows a failed check, or imports what Binder lacks: Sphinx and
+the benchmark's peers. It needs Linux. Build the book first, or the first chapters also pay for
+compilation.
 """
 
 import argparse
@@ -20,6 +21,7 @@ from nbclient import NotebookClient
 from nbclient.exceptions import CellExecutionError, DeadKernelError
 
 from wdebook.benchmark.memory import linux_peak
+from wdebook.benchmark.peers import OPTIONAL
 from wdebook.export import choose_chapters, live_notebook
 from wdebook.page import BUILD_VARIABLE
 
@@ -29,6 +31,8 @@ BYTES = 2 * 10**9
 
 # A slow chapter is left to finish, so that its time is known, unless it seems to hang.
 _HUNG_SECONDS = 600
+
+_HIDE = f"import sys; sys.modules.update(dict.fromkeys({['sphinx', *OPTIONAL]}))"
 
 
 class Outcome(NamedTuple):
@@ -42,7 +46,8 @@ class Outcome(NamedTuple):
 def run(notebook: nbformat.NotebookNode) -> Outcome:
     """Run a notebook on one core, and end its kernel if it passes the memory limit."""
     env = {name: value for name, value in os.environ.items() if name != BUILD_VARIABLE}
-    client, start, peak, faults = NotebookClient(notebook), perf_counter(), 0, []
+    client = NotebookClient(notebook, extra_arguments=["-c", _HIDE])
+    start, peak, faults = perf_counter(), 0, []
     kernels: list[psutil.Process] = []
 
     def measure(**_: object) -> None:
