@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from wdebook.benchmark import __main__ as command
-from wdebook.benchmark import load, peers, results, timing
+from wdebook.benchmark import columns, load, peers, results, timing
 from wdebook.benchmark.results import Measurement, Row
 
 
@@ -32,6 +32,8 @@ def test_every_search_gives_the_same_volumes_on_both_sides(name):
         (peers.automatic_grid, [1000], 256**2),
         (peers.scattered, ["coefficients", 300], 300),
         (peers.scattered, ["fit", 300], 300),
+        (columns.scattered, [4], 1000),
+        (columns.fitting, [300, 3], 1),
         (peers.table, [], 60),
     ],
 )
@@ -41,6 +43,11 @@ def test_both_sides_compute_as_many_values(rivals, arguments, size):
         values = np.asarray(job())
         assert np.isfinite(values).all()
         assert values.size == pytest.approx(size, rel=0.01)
+
+
+def test_the_size_of_an_estimate_counts_a_mixture_that_has_no_grid():
+    # Even one normal law in ten columns has 10 means and 55 covariances.
+    assert columns.size_of_estimate(10).ours > 8 * 65
 
 
 def test_a_race_is_warm_in_turn_and_takes_the_fastest_peers_median(monkeypatch):

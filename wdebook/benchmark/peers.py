@@ -25,7 +25,13 @@ Draw = Callable[[int, np.random.Generator], Floats]
 _TABLE_SIZES = (128, 256, 512, 1024, 2048, 4096)
 
 #: The peers that have no wheel for some systems, and their modules. Each job imports its own.
-OPTIONAL = {"pykdtree": "pykdtree.kdtree", "KDEpy": "KDEpy", "fastkde": "fastkde.fastKDE"}
+OPTIONAL = {
+    "pykdtree": "pykdtree.kdtree",
+    "KDEpy": "KDEpy",
+    "fastkde": "fastkde.fastKDE",
+    "pyvinecopulib": "pyvinecopulib",
+    "diptest": "diptest",
+}
 
 
 @cache
@@ -128,20 +134,20 @@ def table() -> Rivals:
 def rows(size: Callable[[int], int]) -> list[Row]:
     """List the races. ``size`` may shrink the large samples, for a trial run."""
     found = [
-        Row(f"volumes-{name}", f"{data}, n = {count(size(n))}", _on(volumes, draw, size(n), k))
+        Row(f"volumes-{name}", f"{data}, n = {count(size(n))}", later(volumes, draw, size(n), k))
         for name, (data, draw, n, k) in SEARCHES.items()
     ]
     for name, rivals in [("coefficients", fixed_grid), ("fit", automatic_grid)]:
         for label, n in [("small", 4096), ("large", size(10**6))]:
             job = f"{name} and a grid, n = {count(n)}"
-            found.append(Row(f"grid-{name}-{label}", job, _on(rivals, n)))
+            found.append(Row(f"grid-{name}-{label}", job, later(rivals, n)))
     for name in ("coefficients", "fit"):
         job = f"pdf after {name}, {count(size(2**16))} points"
-        found.append(Row(f"pdf-{name}", job, _on(scattered, name, size(2**16))))
-    return [*found, Row("table", "Table 5.1, one core", _on(table, cores=1))]
+        found.append(Row(f"pdf-{name}", job, later(scattered, name, size(2**16))))
+    return [*found, Row("table", "Table 5.1, one core", later(table, cores=1))]
 
 
-def _on(
+def later(
     rivals: Callable[..., Rivals], *arguments: object, cores: int | None = None
 ) -> Callable[[], Measurement]:
     """Put off a race until it is wanted, then give both sides the same cores: by default, all."""

@@ -12,6 +12,7 @@ import numpy as np
 import psutil
 
 import wdelib
+from wdebook.benchmark.columns import curved
 from wdebook.benchmark.memory import peak_memory
 from wdebook.benchmark.results import Measurement, Row, count
 from wdebook.benchmark.timing import medians, race, seconds
@@ -31,7 +32,7 @@ def rows(size: Callable[[int], int]) -> list[Row]:
         for label, n in [("small", small), ("large", large)]:
             job = f"{name}, memory, n = {count(n)}"
             found.append(Row(f"memory-{name}-{label}", job, partial(_memory, name, n, 2)))
-    for d in (3, 4):
+    for d in (3, 4, 5, 10, 20):
         for label, n in [("small", size(10**4)), ("large", size(10**5))]:
             for kind, measure in [("time", _time), ("memory", _memory)]:
                 name, job = f"dimension-{d}-{label}-{kind}", f"fit, {kind}, d = {d}, n = {count(n)}"
@@ -93,8 +94,7 @@ def _compilation() -> Measurement:
 
 
 def _sample(n: int, d: int) -> Floats:
-    rng = np.random.default_rng(0)
-    return MIXTURES["a"].sample(n, rng) if d == 2 else rng.standard_normal((n, d))
+    return MIXTURES["a"].sample(n, 0) if d == 2 else curved(n, d)
 
 
 def _estimate(method: str, x: Floats) -> object:
