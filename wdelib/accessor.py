@@ -32,6 +32,8 @@ class Accessor:
 
     A result of `fit` may be a wavelet grid plus mixtures of normal laws, or mixtures alone. Every
     query covers the whole, and is exact unless it says otherwise. Values on a periodic axis wrap.
+
+    An axis of dates or durations takes them wherever another takes numbers. Its density is per day.
     """
 
     def __init__(self, ds: xr.Dataset) -> None:
@@ -125,7 +127,7 @@ class Accessor:
         """
         whole = read_distribution(self._ds)
         at = nodes.even(whole, range(len(whole.names)), size, extent)
-        return whole.columns.write_grid(at, whole.on_grid(at, root))
+        return whole.columns.write_grid(at, whole.on_grid(at, root), root)
 
     def threshold(self, C: float, mode: Literal["soft", "hard"] = "soft") -> xr.Dataset:
         """Threshold the details at C·√(j − j0 + 1)/√n, as in section 6 of the paper.
@@ -183,7 +185,7 @@ class Accessor:
 
     def quantile(
         self, p: ArrayLike, column: str | None = None, given: Mapping[str, Any] | None = None
-    ) -> Floats:
+    ) -> Any:
         """Invert the distribution function of one column, perhaps with others fixed.
 
         Parameters
@@ -198,7 +200,8 @@ class Accessor:
         Returns
         -------
         ndarray of shape (m,)
-            A periodic axis counts from the start of its period.
+            A periodic axis counts from the start of its period. Dates and durations come as a
+            pandas Index, with NaT for an infinite quantile.
         """
         whole, shares = self._density("quantile"), read_probabilities(p)
         fixed = whole.columns.read_given({} if given is None else given)
@@ -218,7 +221,7 @@ class Accessor:
         n: int,
         rng: int | np.random.Generator | None = None,
         given: Mapping[str, Any] | None = None,
-    ) -> Floats:
+    ) -> Any:
         """Draw independent points from the density, exactly.
 
         Parameters
@@ -233,7 +236,7 @@ class Accessor:
         Returns
         -------
         ndarray of shape (n, d)
-            Columns are in the order of `names`.
+            Columns are in the order of `names`. If any holds dates or durations, it is a DataFrame.
         """
         n, whole = whole_number(n, "n", 0), self._density("sample")
         fixed = whole.columns.read_given({} if given is None else given)

@@ -8,8 +8,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .automatic.fitting import fit_sample, read_job
-from .data.columns import as_array, column_labels, distinct, is_table
+from .data.columns import as_array, column_labels, distinct, is_table, split_columns
 from .data.rows import match_weights
+from .data.times import holds_times
 from .machine.arrays import Floats
 
 try:
@@ -76,7 +77,7 @@ class WaveletDensity(DensityMixin, BaseEstimator):
             same = isinstance(sample_weight, Real) or getattr(sample_weight, "ndim", None) == 0
             weights = match_weights(sample_weight, X)
             sample_weight = weights.repeat(len(data)) if same else weights
-        if names := self._axis_names(X):
+        if not is_table(data) and (names := self._axis_names(X)):
             data = dict(zip(names, data.T, strict=True))
         names = ["bounds", "periodic", "smoothness", "k", "wavelet"]
         options = {name: getattr(self, name) for name in names}
@@ -92,7 +93,7 @@ class WaveletDensity(DensityMixin, BaseEstimator):
         """Return the log-likelihood of ``X``: the sum of `score_samples`."""
         return float(self.score_samples(X).sum())
 
-    def sample(self, n_samples: int = 1, random_state: Any = None) -> Floats:
+    def sample(self, n_samples: int = 1, random_state: Any = None) -> Any:
         """Draw from the density.
 
         Parameters
@@ -103,6 +104,7 @@ class WaveletDensity(DensityMixin, BaseEstimator):
         Returns
         -------
         ndarray of shape (n_samples, n_features)
+            A DataFrame if a feature holds dates or durations.
         """
         check_is_fitted(self, "estimate_")
         if not isinstance(random_state, np.random.Generator):
@@ -116,7 +118,9 @@ class WaveletDensity(DensityMixin, BaseEstimator):
         """Run scikit-learn's checks, which alone would read the numbers hidden under a mask."""
         if isinstance(X, list | tuple | np.ndarray) and (masked := np.ma.count_masked(as_array(X))):
             raise ValueError(f"X has {masked} masked values. Drop those rows.")
-        return validate_data(self, X, **options)
+        # Those checks cannot take a table with dates, which `fit` checks in any case.
+        timed = hasattr(X, "columns") and any(map(holds_times, split_columns(X, "X")[1]))
+        return validate_data(self, X, skip_check_array=timed, **options)
 
     def _axis_names(self, X: Any) -> list[str]:
         """Return the column names. Those that are not text count only if an option uses them."""

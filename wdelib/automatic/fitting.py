@@ -2,15 +2,17 @@
 
 import math
 import warnings
+from dataclasses import replace
 from typing import Any, Literal
 
 import numpy as np
 import xarray as xr
 
 from ..balls.weights import require_neighbours
-from ..data.boxes import read_box, require_inside
+from ..data.boxes import read_box, read_periods, require_inside
 from ..data.tables import DataWarning, Sample, read_sample, require_spread
 from ..data.ties import Points, are_counts, count_rows, untie
+from ..data.times import write_times
 from ..estimate.writing import to_dataset
 from ..machine.arrays import energy
 from ..machine.checks import one_of, real_number, whole_number
@@ -51,8 +53,9 @@ def fit(
     Parameters
     ----------
     data : array_like, DataFrame, Series or xarray object
-        At least 5 rows of 1 to 32 numbers. Column names become axis names. Rounded values, point
-        masses, repeated rows, wild values and heavy tails need no preparation.
+        At least 5 rows of 1 to 32 numbers, dates or durations. Column names become axis names.
+        Rounded values, point masses, repeated rows, wild values and heavy tails need no
+        preparation. On an axis of dates or durations the density is per day.
     bounds : (lo, hi), one pair per axis, or a dict of pairs by name, optional
         Limits that the quantity cannot pass, with None for an open side. The density is zero
         outside them, and does not dip at them.
@@ -61,6 +64,7 @@ def fit(
         weights, such as survey or importance weights or shares, matter only in proportion.
     periodic : dict of (lo, hi) by name, or as ``bounds``, optional
         The axes that go round, such as ``{"hour": (0, 24)}``. Values outside the period wrap.
+        On an axis of dates or durations, its length will do, as in ``{"when": "7D"}``.
     smoothness : float
         From 0.1 to 10. Above 1 the estimate is smoother, and below 1 rougher.
     k : int, optional
@@ -114,10 +118,11 @@ def read_job(
     if not are_counts(sample.weights):
         _require_rows(n, Points(sample.x, sample.weights).worth)
 
-    limits = read_box((None, None) if bounds is None else bounds, names, "bounds", open_sides=True)
-    periods = read_box({} if periodic is None else periodic, names, "periodic", open_sides=True)
+    bounds = (None, None) if bounds is None else bounds
+    limits = read_box(bounds, names, sample.times, "bounds", open_sides=True)
+    periods = read_periods(periodic, sample)
     circular = np.isfinite(periods).sum(axis=1) > 0
-    for a in np.flatnonzero(circular):
+    for a in np.flatnonzero(circular).tolist():
         if np.isinf(np.ptp(periods[a])):
             raise ValueError(f"periodic needs both ends of the period of column {names[a]!r}.")
         if np.isfinite(limits[a]).any():
@@ -127,8 +132,11 @@ def read_job(
         np.where(circular[:, None], periods, limits), circular, smoothness, k, wavelet
     )
     if circular.any():
+        for a, time in sample.times.items():
+            if circular[a]:
+                sample.x[a] = time.wrap(sample.x[a], *periods[a])
         x = options.wrap(sample.x)
-        sample = Sample(x, names, x.min(axis=1), x.max(axis=1), sample.weights)
+        sample = replace(sample, x=x, low=x.min(axis=1), high=x.max(axis=1))
     require_spread(sample)
     if message := collinearity(sample.x, names):
         if not flat:
@@ -199,6 +207,7 @@ def _write(blend: Blend, sample: Sample, points: Points, options: Options) -> xr
         "mixtures": blend.mixtures,
         "point_masses": points.point_masses,
         "periods": {int(a): tuple(options.limits[a]) for a in np.flatnonzero(options.periodic)},
+        **write_times(sample.times),
     }
     if grid is None:
         return to_dataset(

@@ -7,6 +7,7 @@ import numpy as np
 from ..data.rounding import FEW_VALUES
 from ..data.tables import Sample
 from ..data.ties import Points, count_rows
+from ..data.times import describe
 from ..machine.arrays import Floats
 
 #: A point mass with at least this share of the rows gets a warning.
@@ -35,7 +36,7 @@ def doubts(sample: Sample, points: Points) -> Iterator[str]:
         if found:
             shares = (np.average(column == m.value, weights=weights) for m in found)
             listed = ", and ".join(
-                f"{max(share, m.share):.0%} of the data equal {m.value:g}"
+                f"{max(share, m.share):.0%} of the data equal {describe(sample.times, a, m.value)}"
                 for m, share in zip(found, shares, strict=True)
             )
             yield (

@@ -1,5 +1,6 @@
 """Taking a container apart into named columns of numbers, as its own library would read it."""
 
+import datetime as dt
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from typing import Any
@@ -10,6 +11,8 @@ import xarray as xr
 
 #: ArviZ, PyMC and their kin lay out the draws of one variable along these two dimensions.
 _DRAWS = ("chain", "draw")
+
+DATES, DURATIONS = (dt.date, np.datetime64), (dt.timedelta, np.timedelta64)
 
 
 def is_table(data: Any) -> bool:
@@ -47,8 +50,13 @@ def pool_chains(data: Any) -> Any:
 def as_array(data: Any) -> Any:
     """Convert to an array, keeping the masks that NumPy would drop from the items of a list."""
     if isinstance(data, list | tuple):
-        if any(issubclass(kind, np.ma.MaskedArray) for kind in set(map(type, data))):
+        kinds = set(map(type, data))
+        if any(issubclass(kind, np.ma.MaskedArray) for kind in kinds):
             return np.ma.stack([as_array(item) for item in data])
+        array = np.asanyarray(data)
+        # NumPy would make a duration of a whole number beside one, and a date of a duration.
+        mixed = array.dtype.kind in "mM" and not any(issubclass(k, np.ndarray) for k in kinds)
+        return np.array(data, object) if mixed else array
     return np.asarray(data) if isinstance(data, np.matrix) else np.asanyarray(data)
 
 
@@ -60,7 +68,8 @@ def split_columns(data: Any, what: str) -> tuple[list[str] | None, list[Any]]:
         labels = column_labels(data)
         return distinct(labels, what), [pool_chains(data[label]) for label in labels]
     data = pool_chains(data)
-    if getattr(data, "ndim", None) == 1:
+    # The last is an Arrow array with a time zone, which NumPy would drop.
+    if getattr(data, "ndim", None) == 1 or hasattr(getattr(data, "type", None), "tz"):
         name = getattr(data, "name", None)
         return None if name is None else [str(name)], [data]
     try:
@@ -90,7 +99,11 @@ def as_numbers(column: Any, label: str) -> Any:
     if array.dtype.kind in "OUST":
         if np.ma.isMaskedArray(array):
             array = np.ma.filled(array.astype(object), np.nan)
-        if (word := next((v for v in array if isinstance(v, str | bytes)), None)) is not None:
+        refused = (str, bytes, *DATES, *DURATIONS)
+        word = next((v for v in array if isinstance(v, refused) and v is not pd.NaT), None)
+        if isinstance(word, DATES + DURATIONS):
+            raise ValueError(f"{label} must hold numbers, but has {word!r}.")
+        if word is not None:
             raise ValueError(
                 f"{label} holds text, such as {str(word)[:40]!r}. Convert it to numbers or drop it."
             )
@@ -100,7 +113,7 @@ def as_numbers(column: Any, label: str) -> Any:
             raise ValueError(f"{label} holds numbers too large for doubles; rescale it.") from None
         except (TypeError, ValueError):
             pass
-    # The column's own type knows of dates with a time zone, which NumPy holds as objects.
-    code = getattr(getattr(column, "dtype", None), "kind", array.dtype.kind)
-    kind = {"M": "dates", "m": "durations", "c": "complex numbers"}.get(code, "objects")
+    if array.dtype.kind in "mM":
+        raise ValueError(f"{label} must hold numbers, but has the type {array.dtype}.")
+    kind = "complex numbers" if array.dtype.kind == "c" else "objects"
     raise ValueError(f"{label} holds {kind}. Convert it to real numbers or drop it.")

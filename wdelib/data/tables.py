@@ -1,7 +1,7 @@
 """From a user's table to a checked sample: float columns with names."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -9,6 +9,7 @@ import numpy as np
 from ..machine.arrays import Floats
 from .columns import split_columns
 from .rows import match_weights, stack
+from .times import Times, describe, find_times
 
 
 class DataWarning(UserWarning):
@@ -24,6 +25,7 @@ class Sample:
     low: Floats
     high: Floats
     weights: Floats | None = None
+    times: Times = field(default_factory=dict)
 
 
 def count_by_column(mask: Any, names: Sequence[str]) -> str:
@@ -63,7 +65,8 @@ def read_sample(
             "the numbers are draws of one."
         )
     names = names or [f"x{axis + 1}" for axis in range(d)]
-    x, omit = stack(names, columns), nan_policy == "omit"
+    times = find_times(names, columns)
+    x, omit = stack(names, columns, times), nan_policy == "omit"
     if weights is not None or omit:
         keep = ~np.isnan(x).any(axis=0) if omit else np.ones(n, bool)
         if weights is not None:
@@ -86,14 +89,14 @@ def read_sample(
     for name, half_range in zip(names, high / 2 - low / 2, strict=True):
         if half_range > 1e300 or 0 < half_range < 1e-290:
             raise ValueError(f"Column {name!r} has a range too extreme for doubles; rescale it.")
-    return Sample(x, tuple(names), low, high, weights)
+    return Sample(x, tuple(names), low, high, weights, times)
 
 
 def require_spread(sample: Sample) -> None:
     """Refuse a sample with a constant column."""
-    for name, low, high in zip(sample.names, sample.low, sample.high, strict=True):
-        if low == high:
+    for a, name in enumerate(sample.names):
+        if sample.low[a] == sample.high[a]:
             raise ValueError(
-                f"Column {name!r} is constant (always {low:g}), so the data have no density. "
-                "Drop the column."
+                f"Column {name!r} is constant (always {describe(sample.times, a, sample.low[a])}), "
+                "so the data have no density. Drop the column."
             )

@@ -116,6 +116,8 @@ def _stamped(attrs: dict[Any, Any]) -> dict[Any, Any]:
     for key, value in attrs.items():
         if str(key).startswith(("domain_", "box_", "knots_", "period_", "mixture_")):
             total = zlib.crc32(np.asarray(value, float).tobytes(), total)
+        elif str(key).startswith("time_"):
+            total = zlib.crc32(f"{key}={value}".encode(), total)
     # h5netcdf cannot save NumPy's strings, and netCDF 3 has signed 32-bit integers.
     plain = {key: str(value) if isinstance(value, str) else value for key, value in attrs.items()}
     return plain | {"format_version": FORMAT_VERSION, "fingerprint": total >> 1}

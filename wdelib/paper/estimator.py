@@ -12,6 +12,7 @@ from ..balls.weights import ball_weights, require_neighbours
 from ..data.boxes import read_box, require_inside
 from ..data.tables import DataWarning, read_sample, require_spread
 from ..data.ties import untie
+from ..data.times import Times, write_times
 from ..estimate.axes import Affine
 from ..estimate.writing import check_size, to_dataset
 from ..machine.arrays import Floats, energy
@@ -28,7 +29,7 @@ def nn_volumes(data: Any, k: int = 1) -> xr.DataArray:
     Parameters
     ----------
     data : array_like, DataFrame, Series or xarray object
-        n rows of d numbers.
+        n rows of d numbers. Dates and durations count in days.
     k : int
         Which neighbour, from 1 to n − 1.
 
@@ -54,7 +55,7 @@ def nn_volumes(data: Any, k: int = 1) -> xr.DataArray:
 
 def unit_sample(
     data: Any, domain: Any, basis: Basis, j0: int, J: int
-) -> tuple[Floats, tuple[str, ...], list[Affine]]:
+) -> tuple[Floats, tuple[str, ...], list[Affine], Times]:
     """Check the data and the size of the job; return the points in the unit cube, as (d, n)."""
     sample = read_sample(data)
     if sample.x.shape[1] == 1:
@@ -63,12 +64,12 @@ def unit_sample(
     check_size(basis, len(sample.names), j0, J)
     box = np.array([sample.low, sample.high]).T
     if domain is not None:
-        box = read_box(domain, sample.names, "domain")
+        box = read_box(domain, sample.names, sample.times, "domain")
         require_inside(sample, box, "domain")
     for column, (low, high) in zip(sample.x, box, strict=True):
         column -= low
         column /= high - low
-    return sample.x, sample.names, [Affine(*side) for side in box.tolist()]
+    return sample.x, sample.names, [Affine(*side) for side in box.tolist()], sample.times
 
 
 def report_ties(weights: Floats, ties: str) -> None:
@@ -106,7 +107,7 @@ def coefficients(
     Parameters
     ----------
     data : array_like, DataFrame, Series or xarray object
-        n rows of d numbers. Column names become axis names.
+        n rows of d numbers, dates or durations. Column names become axis names.
     J : int
         The finest level of detail. ``j0 - 1`` gives the trend alone.
     j0 : int
@@ -141,7 +142,7 @@ def coefficients(
     J, basis = whole_number(J, f"J (with j0 = {j0})", j0 - 1), get_basis(wavelet)
     one_of(estimator, "estimator", ("sqrt", "classical"))
     one_of(ties, "ties", ("warn", "keep", "spread"))
-    u, names, axes = unit_sample(data, domain, basis, j0, J)
+    u, names, axes, times = unit_sample(data, domain, basis, j0, J)
     n, masses, cube = u.shape[1], None, [axis.box for axis in axes]
     if ties == "spread":
         points = untie(u, None, np.array(cube))
@@ -158,4 +159,4 @@ def coefficients(
         finest.values[...] /= math.sqrt(energy(finest.values))  # (2.10)
     settings = {"estimator": estimator, "n": n, "k": k, "normalize": int(normalize), "ties": ties}
     # The dilation equation takes it down to (2.6) at level j0, and (2.7).
-    return to_dataset(finest, j0, basis, names, axes, **settings)
+    return to_dataset(finest, j0, basis, names, axes, **settings, **write_times(times))

@@ -13,6 +13,7 @@ import numpy as np
 import xarray as xr
 
 from ..data.ties import untie
+from ..data.times import Times, write_times
 from ..estimate.axes import Affine
 from ..estimate.writing import check_size, to_dataset
 from ..machine.arrays import Floats
@@ -39,6 +40,7 @@ class _Search:
     u: Floats
     names: tuple[str, ...]
     axes: list[Affine]
+    times: Times
     basis: Basis
     change: Removals
     J: list[int]
@@ -75,7 +77,7 @@ def _prepare(data: Any, J: Any, C: Any, domain: Any, **settings: Any) -> _Search
         J = sorted({whole_number(j, f"J (with j0 = {j0})", j0 - 1) for j in _listed(J, "J")})
     C = _listed(_CONSTANTS[settings["rule"]] if C is None else C, "C")
     C = np.unique([real_number(c, "C", 0, 1e6) for c in C])
-    u, names, axes = unit_sample(data, domain, basis, j0, J[-1] if J else j0 - 1)
+    u, names, axes, times = unit_sample(data, domain, basis, j0, J[-1] if J else j0 - 1)
     (d, n), masses = u.shape, None
     check_memory(
         2 * n * max(C.size, d * basis.width, min(k, n)),
@@ -86,7 +88,7 @@ def _prepare(data: Any, J: Any, C: Any, domain: Any, **settings: Any) -> _Search
         points = untie(u, None, np.array([axis.box for axis in axes]))
         u, masses = points.x, points.weights
     J = J or _default_levels(basis, d, n, j0)
-    return _Search(u, names, axes, basis, removals(u, k, masses), J, C, settings | {"n": n})
+    return _Search(u, names, axes, times, basis, removals(u, k, masses), J, C, settings | {"n": n})
 
 
 def _criterion(search: _Search) -> tuple[xr.DataArray, list[Block]]:
@@ -137,7 +139,7 @@ def cross_validate(
     Parameters
     ----------
     data : array_like, DataFrame, Series or xarray object
-        n rows of d numbers, with n ≥ k + 2.
+        n rows of d numbers, dates or durations, with n ≥ k + 2.
     J : int or sequence of int, optional
         The finest levels to try. The default runs from ``j0 - 1`` to the first level with
         2^((J+1)·d) ≥ n, or the last that fits in memory. Very peaked data may need more.
@@ -208,6 +210,7 @@ def select(
     cube = [axis.box for axis in search.axes]
     finest = project(search.u, search.change.weights, search.basis, J + 1, cube)
     settings = {"estimator": "sqrt", "n": n, "k": k, "normalize": 0, "ties": ties}
+    settings |= write_times(search.times)
     ds = to_dataset(finest, j0, search.basis, search.names, search.axes, **settings)
     scales, frame = np.empty(ds.beta.shape), [(int(ds[z][0]), ds[z].size) for z in ds.alpha.dims]
     for at, (j, q) in enumerate(np.ndindex(len(scales), scales.shape[-1])):

@@ -7,10 +7,12 @@ from itertools import product
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 
 from ..data.boxes import read_box, read_corner
 from ..data.points import read_points
+from ..data.times import UNITS, Times, density_name, describe, holds_times
 from ..estimate.writing import coordinates
 from ..machine.arrays import Floats
 from ..machine.checks import real_number
@@ -37,14 +39,32 @@ def select_periods(periods: Periods, kept: Sequence[int]) -> Periods:
 
 @dataclass(frozen=True)
 class Columns:
-    """The names of an estimate's axes, and the ends of those that are periodic."""
+    """The names of an estimate's axes, the ends of periodic ones, and which hold times."""
 
     names: tuple[str, ...]
     periods: Periods
+    times: Times
 
     def select(self, kept: Sequence[int]) -> "Columns":
         """Return some of the columns."""
-        return Columns(tuple(self.names[a] for a in kept), select_periods(self.periods, kept))
+        times = {i: self.times[a] for i, a in enumerate(kept) if a in self.times}
+        return Columns(
+            tuple(self.names[a] for a in kept), select_periods(self.periods, kept), times
+        )
+
+    def offsets(self, other: "Columns") -> Floats:
+        """Return what turns values of these axes into those of ``other``, which has the same."""
+        days = np.zeros(len(self.names))
+        for a, name in enumerate(self.names):
+            ours, theirs = self.times.get(a), other.times.get(a)
+            kinds = [time.kind if time else "numbers" for time in (ours, theirs)]
+            if kinds[0] != kinds[1]:
+                raise ValueError(
+                    f"Axis {name!r} holds {kinds[0]} in one estimate, and {kinds[1]} in the other."
+                )
+            if ours and theirs:
+                days[a] = ((ours.origin or 0) - (theirs.origin or 0)) * UNITS["s"]
+        return days
 
     def find(self, names: Any) -> list[int]:
         """Return the positions of the named axes, or of the one named axis."""
@@ -62,14 +82,17 @@ class Columns:
             return x
         (low, high), x = self.periods[a], x.copy()
         outside = np.isfinite(x) & ((x < low) | (x > high))
-        x[outside] = np.minimum(low + (x[outside] - low) % (high - low), high)
+        if a in self.times:
+            x[outside] = self.times[a].wrap(x[outside], low, high)
+        else:
+            x[outside] = np.minimum(low + (x[outside] - low) % (high - low), high)
         return x
 
     def read_points(
         self, points: Any, what: str = "points", *, omit: bool = False, wrap: bool = True
     ) -> Floats:
         """Return points with shape (d, m)."""
-        x = read_points(points, self.names, what, omit=omit)
+        x = read_points(points, self.names, self.times, what, omit=omit)
         return np.array([self.wrap(*row) for row in enumerate(x)]) if self.periods and wrap else x
 
     def read_given(self, given: Any) -> dict[int, float]:
@@ -79,20 +102,30 @@ class Columns:
                 f"given must map axis names to values, as in {{{self.names[0]!r}: 1}}."
             )
         given = dict(given)
-        values = (real_number(x, f"given[{name!r}]", -np.inf) for name, x in given.items())
-        pairs = zip(self.find(given) if given else [], values, strict=True)
-        return {a: float(self.wrap(a, np.array([x]))[0]) for a, x in pairs}
+        pairs = zip(self.find(given) if given else [], given.values(), strict=True)
+        return {a: float(self.wrap(a, self._read_value(a, x))[0]) for a, x in pairs}
+
+    def _read_value(self, a: int, value: Any) -> Floats:
+        label = f"given[{self.names[a]!r}]"
+        if a not in self.times:
+            if holds_times(value):
+                raise ValueError(f"{label} must be a number, as the axis is; got {value!r}.")
+            return np.array([real_number(value, label, -np.inf)])
+        x = self.times[a].to_days(value, label)
+        if np.ndim(value) or np.isnan(x[0]):
+            raise ValueError(f"{label} must be one value that is not missing; got {value!r}.")
+        return x
 
     def read_extent(self, extent: Any) -> Floats:
         """Return a range for each axis, with shape (d, 2), and infinite where it is left open."""
         if extent is None:
             return np.array([(-np.inf, np.inf)] * len(self.names))
-        return read_box(extent, self.names, "extent", open_sides=True)
+        return read_box(extent, self.names, self.times, "extent", open_sides=True)
 
     def read_boxes(self, lower: Any, upper: Any) -> Floats:
         """Return the corners, with shape (2, d, m), of the pieces into which seams cut a box."""
-        lows = read_corner(lower, self.names, "lower", -np.inf)[:, 0].tolist()
-        highs = read_corner(upper, self.names, "upper", np.inf)[:, 0].tolist()
+        lows = read_corner(lower, self.names, self.times, "lower", -np.inf)[:, 0].tolist()
+        highs = read_corner(upper, self.names, self.times, "upper", np.inf)[:, 0].tolist()
         sides = []
         for a, (low, high) in enumerate(zip(lows, highs, strict=True)):
             if a in self.periods and (low <= high or math.isfinite(low - high)):
@@ -102,25 +135,35 @@ class Columns:
                 low, high = self.wrap(a, np.array([low, high]))
             elif low > high:
                 raise ValueError(
-                    f"lower is above upper for axis {self.names[a]!r}: {low:g} > {high:g}."
+                    f"lower is above upper for axis {self.names[a]!r}: "
+                    f"{self.describe(a, low)} > {self.describe(a, high)}."
                 )
             sides.append([(low, high)] if low <= high else [(low, np.inf), (-np.inf, high)])
         return np.array(list(product(*sides))).T
 
     def write_values(self, a: int, x: Floats) -> Any:
         """Return values of one axis, as the caller gets them."""
-        return x
+        return self.times[a].from_days(x) if a in self.times else x
 
     def describe(self, a: int, value: float) -> str:
         """Return one value of an axis as text, for a label or a message."""
-        return f"{value:g}"
+        return describe(self.times, a, value)
 
     def write_points(self, x: Floats) -> Any:
-        """Return points of shape (m, d), as the caller gets them."""
-        return x
+        """Return points of shape (m, d), as the caller gets them. Times need a DataFrame."""
+        if not self.times:
+            return x
+        return pd.DataFrame({n: self.write_values(a, x[:, a]) for a, n in enumerate(self.names)})
 
-    def write_grid(self, nodes: Sequence[Floats], values: Floats) -> xr.DataArray:
+    def write_grid(
+        self, nodes: Sequence[Floats], values: Floats, root: bool = False
+    ) -> xr.DataArray:
         """Return values on a grid as a DataArray with the data's own axis names."""
         coords = {name: self.write_values(a, nodes[a]) for a, name in enumerate(self.names)}
         name = "pdf" if "density" in coords else "density"
-        return xr.DataArray(values, coordinates(coords), self.names, name=name)
+        long_name = "root of the " * root + density_name(len(self.times))
+        attrs = {"long_name": long_name} if self.times else None
+        grid = xr.DataArray(values, coordinates(coords), self.names, name, attrs)
+        for a in self.times:  # netCDF 3 has no integers that can count microseconds
+            grid[self.names[a]].encoding["dtype"] = "float64"
+        return grid

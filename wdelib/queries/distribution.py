@@ -8,6 +8,7 @@ from functools import reduce
 import numpy as np
 import xarray as xr
 
+from ..data.times import read_times
 from ..estimate import reading
 from ..estimate.mixture import PointMass
 from ..estimate.synthesis import from_dataset
@@ -170,7 +171,10 @@ class Distribution:
         places = self._places(fixed)
         found = [pair for part in self.parts for at in places if (pair := part.given(at))]
         if not found:
-            where = {self.names[a]: x for a, x in fixed.items()}
+            where = {
+                self.names[a]: self.columns.describe(a, x) if a in self.columns.times else x
+                for a, x in fixed.items()
+            }
             raise ValueError(
                 f"The density is zero at {where}: the estimate has no mass there, so it has no "
                 "conditional distribution."
@@ -213,4 +217,5 @@ def read_distribution(ds: xr.Dataset) -> Distribution:
     elif abs(taken - 1) > 1e-6:
         raise ValueError("This estimate has no grid, so its mixtures' weights must add up to one.")
     masses = reading.read_point_masses(ds.attrs, len(names))
-    return Distribution(Columns(names, periods), tuple(parts), masses)
+    columns = Columns(names, periods, read_times(ds.attrs, len(names)))
+    return Distribution(columns, tuple(parts), masses)

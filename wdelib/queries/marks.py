@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from ..estimate.mixture import PointMass
 from ..machine.arrays import Floats
 
 try:
@@ -115,7 +114,7 @@ def regions(
         ax.plot([], [], color=color, linewidth=width, label=style.label)
 
 
-def signed(ax: Any, nodes: Sequence[Floats], f: Floats, style: Style) -> None:
+def signed(ax: Any, nodes: Sequence[Floats], f: Floats, style: Style, name: str) -> None:
     """Give each sign its own steps of colour, so that a small negative part stays visible."""
     above = MaxNLocator(7, steps=_ROUND).tick_values(0, f.max() if f.max() > 0 else 1.0)[1:]
     depth = -f.min()
@@ -126,7 +125,7 @@ def signed(ax: Any, nodes: Sequence[Floats], f: Floats, style: Style) -> None:
     colors = plt.get_cmap(style.cmap or "RdBu")(shades)
     levels = [*below, 0, *above]
     filled = ax.contourf(*nodes, np.maximum(f.T, levels[0]), levels, colors=colors)
-    ax.figure.colorbar(filled, ax=ax, label="density", ticks=levels, format="{x:g}")
+    ax.figure.colorbar(filled, ax=ax, label=name, ticks=levels, format="{x:g}")
 
 
 def surface(
@@ -148,16 +147,16 @@ def surface(
         ax.scatter(*dots, depthshade=False, **_dots(dots.shape[1]))
 
 
-def point_mass(ax: Any, letter: str, at: Floats, mass: PointMass, text: str | None) -> None:
+def point_mass(ax: Any, letter: str, at: Floats, value: float, text: str | None) -> None:
     """Draw a dashed line across an axis, "x" or "y". One that is out of view has only its label."""
-    x, upright = float(np.clip(mass.value, at[0], at[-1])), letter == "x"
-    if x == mass.value:
+    x, upright = float(np.clip(value, at[0], at[-1])), letter == "x"
+    if x == value:
         look = {"color": _ACCENT, "linestyle": "--", "linewidth": 1.5, "clip_on": False}
         (ax.axvline if upright else ax.axhline)(x, zorder=3, **look)
     if text is None:
         return
     first = x < (at[0] + at[-1]) / 2
-    if x != mass.value:
+    if x != value:
         text = f"← {text}" if first else f"{text} →"
     step = 4 if first else -4
     place: dict[str, Any]
@@ -166,14 +165,14 @@ def point_mass(ax: Any, letter: str, at: Floats, mass: PointMass, text: str | No
         place |= {
             "ha": "left" if first else "right",
             "va": "top",
-            "rotation": 90 * (x == mass.value),
+            "rotation": 90 * (x == value),
         }
     else:
         place = {"xy": (0.97, x), "xycoords": ("axes fraction", "data"), "xytext": (0, step)}
         place |= {
             "ha": "right",
             "va": "bottom" if first else "top",
-            "rotation": 90 * (x != mass.value),
+            "rotation": 90 * (x != value),
         }
     ax.annotate(text, textcoords="offset points", **place, **_LABEL)
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ..data.boxes import read_box
+from ..data.boxes import check_box
 from ..data.tables import DataWarning
 from ..estimate.mixture import PointMass
 from ..machine.arrays import Floats
@@ -103,7 +103,8 @@ def complete(
             )
     if (box[:, 0] < box[:, 1]).all():
         return box
-    return read_box(box, whole.columns.select(kept).names, "extent")  # which explains the fault
+    columns = whole.columns.select(kept)
+    return check_box(box, columns.names, columns.times, "extent")  # which explains the fault
 
 
 def _obstacle(whole: Distribution, a: int, x: Floats) -> str | None:

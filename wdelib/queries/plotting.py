@@ -8,10 +8,11 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from ..data.times import Time, density_name
 from ..machine.arrays import Floats
 from ..machine.checks import check_memory, one_of, whole_number
 from ..machine.progress import progress
-from . import marks, nodes
+from . import marks, nodes, timelines
 from .distribution import Distribution
 from .marks import Style, plt
 from .quadrature import enclosing
@@ -43,6 +44,19 @@ class _Side:
     size: int
     log: bool
 
+    @property
+    def time(self) -> Time | None:
+        return self.whole.columns.times.get(self.a)
+
+    @cached_property
+    def shift(self) -> float:
+        """What turns a value into its place on the Axes, where dates have matplotlib's origin."""
+        return timelines.shift(self.time) if self.time else 0.0
+
+    @property
+    def places(self) -> Floats:
+        return self.x + self.shift
+
     @cached_property
     def x(self) -> Floats:
         return nodes.fitted(self.whole, self.a, self.ends, self.size, self.log)
@@ -62,12 +76,13 @@ class _Side:
         """Set the scale, and draw the point masses."""
         if self.log and getattr(ax, f"get_{letter}scale")() != "log":
             getattr(ax, f"set_{letter}scale")("log")
+        timelines.label(getattr(ax, f"{letter}axis"), self.time)
         start, end = self.whole.support(self.a)
         for mass in nodes.spikes(self.whole, self.a):
             if start <= mass.value <= end:
                 value = self.whole.columns.describe(self.a, mass.value)
                 text = f"{100 * mass.share:.3g}% at {value}" if labelled else None
-                marks.point_mass(ax, letter, self.ends, mass, text)
+                marks.point_mass(ax, letter, self.ends + self.shift, mass.value + self.shift, text)
 
 
 def _heights(sides: Sequence[_Side], at: Sequence[Floats]) -> Floats:
@@ -77,8 +92,16 @@ def _heights(sides: Sequence[_Side], at: Sequence[Floats]) -> Floats:
     return whole.on_grid([at[kept.index(a)] for a in sorted(kept)]).transpose(kept)
 
 
+def _density_name(sides: Sequence[_Side]) -> str:
+    return density_name(sum(side.time is not None for side in sides))
+
+
+def _placed(sides: Sequence[_Side], x: Floats) -> Floats:
+    return x + np.array([[side.shift] for side in sides])
+
+
 def _line(ax: Any, side: _Side, data: Floats | None, style: Style, labelled: bool) -> Any:
-    color = marks.curve(ax, side.x, _heights([side], [side.x]), data, style)
+    color = marks.curve(ax, side.places, _heights([side], [side.x]), data, style)
     side.frame(ax, "x", labelled)
     return color
 
@@ -86,28 +109,30 @@ def _line(ax: Any, side: _Side, data: Floats | None, style: Style, labelled: boo
 def _contours(
     ax: Any, sides: Sequence[_Side], data: Floats | None, style: Style, labelled: bool
 ) -> None:
-    at = [side.x for side in sides]
+    at, heights = [side.places for side in sides], _heights(sides, [side.x for side in sides])
     for side, letter in zip(sides, "xy", strict=True):
         side.frame(ax, letter, labelled)
     if sides[0].whole.is_classical:
-        marks.signed(ax, at, _heights(sides, at), style)
+        marks.signed(ax, at, heights, style, _density_name(sides))
     else:
         places, lengths = zip(*(side.rule for side in sides), strict=True)
         f = _heights(sides, places)
         masses = f * lengths[0][:, None] * lengths[1]
         levels = enclosing(f, masses / masses.sum(), style.probabilities)
-        marks.regions(ax, at, _heights(sides, at), levels, style, labelled)
-    marks.scatter(ax, [side.ends for side in sides], data)
+        marks.regions(ax, at, heights, levels, style, labelled)
+    marks.scatter(ax, [side.ends + side.shift for side in sides], data)
 
 
 def _surface(ax: Any, sides: Sequence[_Side], data: Floats | None, style: Style) -> None:
-    at, dots = [side.x for side in sides], None
-    f = _heights(sides, at)
+    at, dots = [side.places for side in sides], None
+    f = _heights(sides, [side.x for side in sides])
     if data is not None:
         data = marks.shown(at, data)
         nearest = (np.searchsorted(*pair) for pair in zip(at, data, strict=True))
         dots = np.vstack([data, f[*nearest]])
     marks.surface(ax, at, f, sides[0].whole.is_classical, dots, style)
+    for side, axis in zip(sides, (ax.xaxis, ax.yaxis), strict=True):
+        timelines.label(axis, side.time)
 
 
 def _corner(axes: Any, sides: Sequence[_Side], data: Floats | None, style: Style) -> Any:
@@ -134,13 +159,13 @@ def _corner(axes: Any, sides: Sequence[_Side], data: Floats | None, style: Style
             _contours(ax, [sides[column], sides[row]], points, style, d <= _ROOMY)
             ax.tick_params(which="both", labelleft=column == 0)
         if d > _ROOMY:
-            ax.set_xlim(sides[column].ends)
+            ax.set_xlim(sides[column].ends + sides[column].shift)
             ax.tick_params(which="both", labelsize="x-small", labelbottom=row == d - 1)
             if row < d - 1:
                 ax.set_xticks([])
             if column > 0:
                 ax.set_yticks([])
-        side = "" if column else names[row] if row else "density"
+        side = "" if column else names[row] if row else _density_name(sides[:1])
         marks.name_axes(ax, names[column] if row == d - 1 else "", side)
     np.ravel(axes)[0].figure.align_labels()
     return axes
@@ -158,16 +183,19 @@ def _read_sides(whole: Distribution, kept: list[int], ax: Any, view: View) -> li
     size = default if view.size is None else whole_number(view.size, "size", 2)
     check_memory((2 * size) ** min(d, 2), f"A panel with size = {size}", "Lower size.")
     asked = whole.columns.select(kept).read_extent(view.extent)
+    dated = [a for a, time in whole.columns.times.items() if time.origin is not None]
     if isinstance(view.log, bool | np.bool_):
         logs = kept if view.log else []
     elif view.log is not None:
         logs = whole.columns.find(view.log)
     elif ax is None:
         free = (a for a, ends in zip(kept, asked, strict=True) if np.isinf(ends).all())
-        logs = [a for a in free if flat and nodes.spans_decades(whole, a)]
+        logs = [a for a in free if flat and a not in dated and nodes.spans_decades(whole, a)]
     else:
         scales = [ax.xaxis, ax.yaxis] if d <= 2 else [panel.xaxis for panel in ax[-1]]
         logs = [a for a, axis in zip(kept, scales, strict=False) if axis.get_scale() == "log"]
+    if named := [whole.names[a] for a in logs if a in dated]:
+        raise ValueError(f"Column {named[0]!r} holds dates, so its axis cannot be logarithmic.")
     if logs and not flat:
         raise ValueError("A surface cannot have log axes. Draw contours instead.")
     for a, ends in zip(kept, asked, strict=True):
@@ -205,10 +233,10 @@ def _read_band(band: Any, side: _Side) -> tuple[Floats, Floats, Floats, str | No
         raise ValueError("band must be a result of wdelib.band: a Dataset with low and high.")
     if band["low"].dims != columns.names:
         raise ValueError(f"band is for {list(band['low'].dims)}, not for {list(columns.names)}.")
-    (x,) = columns.read_points(band[columns.names[0]].values, "band", wrap=False)
+    (x,) = columns.read_points(band.indexes[columns.names[0]], "band", wrap=False)
     seen, level = (side.ends[0] <= x) & (x <= side.ends[1]), band.attrs.get("level")
     label = None if level is None else f"{100 * level:g}% band"
-    return x[seen], band["low"].values[seen], band["high"].values[seen], label
+    return x[seen] + side.shift, band["low"].values[seen], band["high"].values[seen], label
 
 
 def _read_modes(modes: Any, sides: Sequence[_Side]) -> tuple[Floats, Floats]:
@@ -218,9 +246,9 @@ def _read_modes(modes: Any, sides: Sequence[_Side]) -> tuple[Floats, Floats]:
         raise ValueError("modes must be a result of wdelib.modes: a DataFrame with p_value.")
     x = columns.read_points(modes, "modes")
     seen = np.all([(s.ends[0] <= t) & (t <= s.ends[1]) for s, t in zip(sides, x, strict=True)], 0)
-    x = x[:, seen]
+    x = _placed(sides, x[:, seen])
     if len(sides) == 1:  # on the curve that is drawn
-        x = np.vstack([x, np.interp(x[0], sides[0].x, _heights(sides, [sides[0].x]))])
+        x = np.vstack([x, np.interp(x[0], sides[0].places, _heights(sides, [sides[0].x]))])
     return x, np.asarray(modes["p_value"], float)[seen]
 
 
@@ -236,7 +264,7 @@ def plot(
     if (band is not None or modes is not None) and (d > 2 or not flat):
         raise ValueError("band and modes go on a line or on contours. Choose one or two columns.")
     sides = _read_sides(whole, kept, ax, view)
-    data = None if data is None else _read_data(whole, kept, data)
+    data = None if data is None else _placed(sides, _read_data(whole, kept, data))
     shade = None if band is None or d > 1 else _read_band(band, sides[0])
     peaks = None if modes is None else _read_modes(modes, sides)
     if d > 2:
@@ -257,5 +285,5 @@ def plot(
     if peaks is not None:
         marks.peaks(ax, *peaks)
     names = [whole.names[a] for a in kept]
-    marks.name_axes(ax, *names, *(["density"] if d == 1 or not flat else []))
+    marks.name_axes(ax, *names, *([_density_name(sides)] if d == 1 or not flat else []))
     return ax

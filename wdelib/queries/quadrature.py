@@ -104,10 +104,13 @@ def _cuts(*edges: Floats) -> Floats:
 
 def _gap(own: Distribution, other: Distribution, x: Floats, masses: Floats) -> Floats:
     """Return the mean of 1 − sech(½·log(f/g)) over points drawn from one of the two."""
-    there = x[own.columns.find(other.names)]
+    order = own.columns.find(other.names)
+    there = x[order] + own.columns.select(order).offsets(other.columns)[:, None]
     for b, (low, high) in other.columns.periods.items():
         period = own.columns.periods.get(own.names.index(other.names[b]), (0, 0))
-        if math.isclose(period[1] - period[0], high - low):  # one circle, with two seams
+        if math.isclose(
+            period[1] - period[0], high - low, rel_tol=1e-6
+        ):  # one circle, with two seams
             there[b] = other.columns.wrap(b, there[b])
     with np.errstate(invalid="ignore", over="ignore"):
         halves = (own.log_density(x) - other.log_density(there)) / 2
@@ -132,7 +135,9 @@ def hellinger(first: Distribution, second: Distribution) -> float:
         )
     order, d = second.columns.find(first.names), len(first.names)
     count, plain = _cells_per_axis(d), first.is_plain and second.is_plain
-    if first.columns != second.columns.select(order) or not (plain or d == 1):
+    theirs = second.columns.select(order)
+    moved = first.columns.offsets(theirs).any() or first.columns.periods != theirs.periods
+    if moved or not (plain or d == 1):
         return _averaged_distance(first, second)
     cuts = [_cuts(first.edges(a, count), second.edges(b, count)) for a, b in enumerate(order)]
     roots = []

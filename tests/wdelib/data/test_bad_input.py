@@ -32,7 +32,7 @@ def with_weight(value):
         (with_weight("heavy"), "'weight' holds text, such as 'heavy'"),
         (FRAME.astype({"weight": str}), "'weight' holds text"),
         ([[1, 2], [3, "four"], [5, 6]], "'x2' holds text, such as 'four'"),
-        (FRAME.assign(weight=pd.date_range("2020", periods=20)), "'weight' holds dates"),
+        (with_weight(pd.Timestamp("2020")), "'weight' must hold numbers"),
         (with_weight(1j), "'weight' holds complex numbers"),
         (with_weight(1e308), "'weight' has a range too extreme"),
         ([1, 2, 10**400], "'x1' holds numbers too large"),
