@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from wdebook.benchmark import __main__ as command
-from wdebook.benchmark import columns, load, peers, results, timing
+from wdebook.benchmark import columns, inference, load, peers, results, timing
 from wdebook.benchmark.results import Measurement, Row
 
 
@@ -34,6 +34,7 @@ def test_every_search_gives_the_same_volumes_on_both_sides(name):
         (peers.scattered, ["fit", 300], 300),
         (columns.scattered, [4], 1000),
         (columns.fitting, [300, 3], 1),
+        (inference.band, [1], 2 * 256),
         (peers.table, [], 60),
     ],
 )
@@ -48,6 +49,12 @@ def test_both_sides_compute_as_many_values(rivals, arguments, size):
 def test_the_size_of_an_estimate_counts_a_mixture_that_has_no_grid():
     # Even one normal law in ten columns has 10 means and 55 covariances.
     assert columns.size_of_estimate(10).ours > 8 * 65
+
+
+def test_both_sides_test_for_a_second_peak():
+    ours, theirs = inference.modes(1)
+    for p_value in [ours()["p_value"].iloc[1], *(job() for job in present(theirs))]:
+        assert p_value < 0.05
 
 
 def test_a_race_is_warm_in_turn_and_takes_the_fastest_peers_median(monkeypatch):

@@ -13,7 +13,7 @@ from time import perf_counter
 
 from tqdm import tqdm
 
-from wdebook.benchmark import columns, peers, processes, results
+from wdebook.benchmark import columns, inference, peers, processes, results
 
 _FEWEST_ROWS = 1000
 
@@ -24,7 +24,7 @@ def all_rows(scale: float = 1.0) -> list[results.Row]:
     def size(n: int) -> int:
         return max(_FEWEST_ROWS, round(n * scale))
 
-    return peers.rows(size) + columns.rows(size) + processes.rows(size)
+    return peers.rows(size) + columns.rows(size) + inference.rows() + processes.rows(size)
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
