@@ -165,11 +165,11 @@ class Form:
         self._table = None
         with self._step():
             self._table = self._parse()
-        names = self._table.numeric if self._table else []
+        names, numeric = (self._table.offer()[0], self._table.numeric) if self._table else ([], [])
         kept = [name for name in self.columns.value if name in names]
         with _unobserved(self.columns, self._fit):
             self.columns.options = names
-            self.columns.value = kept or names[:2]
+            self.columns.value = kept or numeric[:2] or names[:1]
         self._fit()
 
     def _parse(self) -> Table:
@@ -194,6 +194,7 @@ class Form:
         if self._table is None:
             return
         with self._step() as notes:
+            notes += self._table.offer()[1]
             if not 1 <= len(self.columns.value) <= MAX_AXES:
                 raise ValueError(f"Choose 1 to {MAX_AXES} columns; hold Ctrl or ⌘ for several.")
             omit = self.options["omit_unreadable"].value

@@ -85,6 +85,24 @@ def test_an_option_settles_a_file_and_is_not_applied_to_the_next(form):
     assert "could be" in form.report.value
 
 
+def test_dates_are_offered_and_fitted_but_not_chosen(form, tmp_path):
+    when = pd.Timestamp("2024-03-01", tz="UTC") + pd.to_timedelta(DATA["Größe"] * 30, "D")
+    data = pd.DataFrame({"when": when.dt.round("s"), "a": DATA[NAMES[0]], "b": DATA[NAMES[1]]})
+    send(form, data.to_csv(index=False))
+    assert form.columns.options == ("when", "a", "b") and form.columns.value == ("a", "b")
+    form.columns.value = ["when", "a"]
+    form.save.click()
+    expected = wdelib.fit(data[["when", "a"]]).wde.pdf(data)
+    np.testing.assert_allclose(xr.load_dataset(next(tmp_path.iterdir())).wde.pdf(data), expected)
+
+
+def test_a_file_of_doubtful_dates_says_what_settles_them(form):
+    send(form, "day\n" + "".join(f"{1 + i % 11}/{1 + i % 12}/2024\n" for i in range(60)))
+    assert "Set dayfirst" in form.report.value and form.columns.options == ()
+    form.options["dayfirst"].value = True
+    assert "60 rows of day" in form.report.value and form.picture.value
+
+
 def test_warnings_from_the_fit_are_shown(form):
     marks = DATA[["Größe"]].assign(mark=np.arange(80) % 3)
     with pytest.warns(wdelib.DataWarning) as caught:
