@@ -12,7 +12,7 @@ from ..machine.checks import real_number
 from ..machine.progress import progress
 from ..queries.distribution import read_distribution
 from ..queries.nodes import even
-from .cells import Cells, lay_out, read_few_columns, unused
+from .cells import Cells, beside_point_masses, lay_out, read_few_columns, unused
 
 # These four were chosen on the tuning densities, for a coverage of a little over the level.
 
@@ -99,25 +99,22 @@ def band(
     -------
     Dataset
         ``density``, which is `fit`'s, between ``low`` and ``high``, and the attribute ``level``.
-        ``low`` is never negative, and ``high`` is zero only outside the bounds. The band does not
-        bound the share of a point mass. If an axis is called ``density``, the variable is
-        ``density_``.
+        ``low`` is never negative, and ``high`` is zero only outside the bounds. All three leave
+        out point masses. If an axis is called ``density``, the variable is ``density_``.
     """
     level = real_number(level, "level", 0.5, 0.999)
     sample, options = read_few_columns(data, fit_options, ("low", "high"))
     ds = fit_sample(sample, options)
     whole, cells = read_distribution(ds), lay_out(ds, sample, options, point_masses=False)
     nodes = even(whole, range(len(whole.names)), size, extent)
-    density = whole.on_grid(nodes)
+    at = beside_point_masses(whole, nodes)
+    density = whole.on_grid(at)
 
     shift, noise, missed = _errors(cells)
     reach = special.ndtri((1 + level) / 2) * np.sqrt(noise**2 + missed)
     # An empty window does not show that the density is zero, so the upper limit starts above it.
     lift = np.sqrt(cells.fitted + noise**2) - np.sqrt(cells.fitted)
-    wrapped = [whole.columns.wrap(a, x) for a, x in enumerate(nodes)]
-    below, above = (
-        cells.root_at(wrapped, x.clip(0)) for x in (reach - shift, reach + shift + lift)
-    )
+    below, above = (cells.root_at(at, x.clip(0)) for x in (reach - shift, reach + shift + lift))
     low = np.minimum((np.sqrt(density) - below).clip(0) ** 2, density)
     high = np.maximum((np.sqrt(density) + above) ** 2, density)
     found = {unused("density", whole.names): density, "low": low, "high": high}

@@ -18,7 +18,7 @@ from ..data.tables import Sample
 from ..data.ties import Points
 from ..estimate.axes import Warp
 from ..machine.arrays import Floats
-from ..queries.distribution import read_distribution
+from ..queries.distribution import Distribution, read_distribution
 
 #: The fewest and the most cells along an axis, by dimension. Within these limits there are at least
 #: twice as many as `fit` used.
@@ -107,6 +107,16 @@ def unused(name: str, names: Sequence[str]) -> str:
     return unused(f"{name}_", names) if name in names else name
 
 
+def beside_point_masses(whole: Distribution, nodes: Sequence[Floats]) -> list[Floats]:
+    """Return the nodes, with any that lies in a point mass moved just outside it."""
+    moved = [whole.columns.wrap(a, x).copy() for a, x in enumerate(nodes)]
+    for mass in whole.point_masses:
+        x, step = moved[mass.axis], 2 * (mass.high - mass.low)
+        has_room = mass.high + step < whole.support(mass.axis)[1]
+        x[(mass.low <= x) & (x <= mass.high)] += step if has_room else -step
+    return moved
+
+
 def _warp(points: Points, options: Options, a: int) -> Warp:
     """Return a map for one column, in which a point mass counts as a single point."""
     if options.periodic[a]:
@@ -128,13 +138,14 @@ def lay_out(ds: xr.Dataset, sample: Sample, options: Options, *, point_masses: b
 
     nodes = [warp.from_unit((np.arange(size) + 0.5) / size) for warp in warps]
     widths = [np.exp(-warp.log_slope(x)) / size for warp, x in zip(warps, nodes, strict=True)]
-    for mass in points.point_masses:
-        a, x, (i,) = mass.axis, nodes[mass.axis], cell(mass.axis, np.array([mass.value]))
-        x[(mass.low <= x) & (x <= mass.high)] += (mass.high - mass.low) * (-1) ** (2 * i > size)
-        if point_masses:  # far narrower than a cell, so it takes the cell's place
-            x[i], widths[a][i] = mass.value, mass.high - mass.low
+    whole = read_distribution(ds)
+    nodes = beside_point_masses(whole, nodes)
+    for mass in whole.point_masses if point_masses else ():
+        # It is far narrower than a cell, so it takes the cell's place.
+        i = cell(mass.axis, np.array([mass.value]))
+        nodes[mass.axis][i], widths[mass.axis][i] = mass.value, mass.high - mass.low
     volumes = reduce(np.multiply.outer, widths)
-    fitted = read_distribution(ds).on_grid(nodes) * volumes
+    fitted = whole.on_grid(nodes) * volumes
 
     shares = np.ones(points.x.shape[1]) if points.weights is None else points.weights
     shares = shares / shares.sum()

@@ -97,7 +97,8 @@ def test_the_band_is_zero_outside_bounds_and_repeats_along_a_period():
 @pytest.mark.filterwarnings("ignore::wdelib.DataWarning")
 def test_a_point_mass_does_not_spoil_the_rest():
     x = np.r_[np.zeros(400), np.random.default_rng(3).gamma(4, size=1600)]
-    band = wdelib.band(x, extent=(0.5, 10))
+    band = wdelib.band(x, bounds=(0, None), extent=(0, 10))
+    assert band.high[0] < 0.1
     assert coverage(band, lambda t: 0.8 * stats.gamma(4).pdf(t)) > 0.75 and width(band) < 0.05
 
 

@@ -99,6 +99,17 @@ def test_the_seed_moves_only_the_p_values():
     assert (first != other).any().tolist() == [False, False, False, True]
 
 
+def test_peaks_and_bands_of_dates_are_those_of_the_days():
+    start, days = pd.Timestamp("2024-01-01", tz="Europe/Paris"), old_faithful().waiting
+    dates = start + pd.to_timedelta(days, "D")
+    found = (wdelib.modes(dates).waiting - start) / pd.Timedelta("1D")
+    np.testing.assert_allclose(found, wdelib.modes(days).waiting, atol=0.5)
+    band = wdelib.band(dates, extent=(dates.min(), dates.max()))
+    expected = wdelib.band(days, extent=(days.min(), days.max()))
+    np.testing.assert_allclose(band.to_array(), expected.to_array(), atol=3e-3)
+    assert band.indexes["waiting"][0] == dates.min()
+
+
 def test_names_and_too_many_columns():
     x = np.random.default_rng(7).normal(size=(600, 3))
     assert list(wdelib.modes({"mass": x[:, 0]})) == ["mass", "density", "mass_", "p_value"]
