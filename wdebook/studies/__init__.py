@@ -2,6 +2,7 @@
 
 `sweep` fits every real column and checks the estimate against the sample. `tables` and `simulated`
 set `wdelib.fit` against the `rivals`, on real tables from the `catalogue` and on known densities.
+`coverage` measures how often bands and tests of peaks are right.
 """
 
 from pathlib import Path
@@ -19,8 +20,9 @@ def load(study: str) -> pd.DataFrame:
     Parameters
     ----------
     study : str
-        "sweep", "tables" or "coverage", which ``make`` with the same name computes again, or
-        "oracle", "peers" or "few", which come from ``make simulated``.
+        "sweep", "tables" or "coverage", which ``make`` with the same name computes again;
+        "peaks", which comes from ``make coverage``; or "oracle", "peers" or "few", which come from
+        ``make simulated``.
 
     Returns
     -------
