@@ -20,6 +20,9 @@ from .options import Options
 #: Beyond this many rows, a grid in 1-D needs no help.
 _ENOUGH_IN_1D = 500
 
+#: With fewer rows a joint grid is faded out. It predicts no better, and its outer contours wander.
+_ENOUGH_FOR_TAILS = 100
+
 #: A blend is written as one expansion if its grid has at most so many cells, and its log density
 #: then changes by less than this on average.
 _FEW_CELLS, _FAITHFUL = 2**14, 0.02
@@ -112,6 +115,8 @@ def _blend(points: Points, options: Options) -> Blend:
     # Parts left under half a row are dropped. The grid stays for the tails, or else the broadest.
     broad = np.array([part is None or (not grid and part.weights.size == 1) for part in mixtures])
     shares *= broad | (shares * weights.sum() > 0.5)
+    if grid and len(points.x) > 1:
+        shares[0] *= min(1, points.worth / _ENOUGH_FOR_TAILS) ** 4
     shares /= shares.sum()
     parts = _joined([(s, part) for s, part in zip(shares, mixtures, strict=True) if s and part])
     is_plain = len(points.x) <= 2 and not points.point_masses and not options.periodic.any()

@@ -30,11 +30,11 @@ _MOST_COMPONENTS, _LEAST_MEMBERS = 64, 6
 #: row and column. Points exactly on a parabola give about twice as much.
 _UNFINISHED = 0.05
 
-#: Beside a grid, each component after the second costs a mixture this many nats in all. Otherwise
-#: large mixtures that are level with small ones by chance would add false peaks.
+#: Beside a joint grid, each component after the second costs a mixture this many nats in all.
+#: Otherwise large mixtures that are level with small ones by chance would add false peaks.
 _CHARGE = 3
 
-#: In 2-D, a mixture on scores is dropped if it is this many nats a row behind the other candidates.
+#: In 2-D, a candidate that makes ghosts is dropped if it is this many nats a row behind the rest.
 _CLOSE = 0.05
 
 
@@ -82,8 +82,8 @@ def _mixtures(folds: Folds, columns: list[_Column], x: Floats) -> Iterator[Candi
         # Other candidates will cover a judge that this one misses, so that must not stop it.
         merits.append(np.average(np.logaddexp(unseen, independent - 4), weights=weights))
         is_full = size >= min(_MOST_COMPONENTS, folds.sample.worth / _LEAST_MEMBERS)
-        unfinished = is_full and size > 4 and merits[-1] - merits[-2] > _UNFINISHED * d
-        charge = _CHARGE * max(size - 2, 0) / folds.sample.worth * (d in MOST_CELLS)
+        unfinished = is_full and size > 16 and merits[-1] - merits[-2] > _UNFINISHED * d
+        charge = _CHARGE * max(size - 2, 0) / folds.sample.worth * (d > 1 and d in MOST_CELLS)
         yield Candidate(_averaged(axes, normals), unseen - flattery - charge, seen, unfinished)
         if is_full or np.argmax(merits) < len(merits) - 2:
             return
@@ -134,9 +134,11 @@ def candidates(folds: Folds, options: Options) -> tuple[Grid | None, list[Candid
             plain[a] = scored[a]
     differ = any(one is not other for one, other in zip(scored, plain, strict=True))
     both = progress([plain, scored][: 1 + differ], "Fitting their dependence")
-    straight, *others = (list(_mixtures(folds, columns, x)) for columns in both)
+    (independent, *straight), *others = (list(_mixtures(folds, columns, x)) for columns in both)
     weights, found = folds.weights[folds.judges], found + straight
-    # Scores join each peak of one column to each of the other. A plot would show those ghosts.
+    # These join each peak of one column to each of the other, and a plot would show the ghosts.
     least = max(np.average(c.unseen, weights=weights) for c in found) - _CLOSE
-    found += [c for c in chain(*others) if d > 2 or np.average(c.unseen, weights=weights) > least]
+    for candidate in chain([independent], *others):
+        if d != 2 or np.average(candidate.unseen, weights=weights) > least:
+            found.append(candidate)
     return joint and joint[0], found

@@ -40,10 +40,11 @@ class Constants(NamedTuple):
 
 
 #: For one column, and for more. `python -m wdebook.tuning` finds them, on random densities that
-#: the book never reports.
+#: the book never reports. For more columns, the first height and ``sure`` are a quarter above what
+#: it finds: at that level uniform samples show no ripples.
 CONSTANTS = {
     1: Constants(Bar(1.41, 8.1, 1.17), Bar(4.5, 25, 9.8), 12.1, 1.26, 3.05, 2.56),
-    2: Constants(Bar(0.81, 9.4, 1.49), Bar(5.8, 17, 6.0), 12.4, 5.05, 5.3, 6.4),
+    2: Constants(Bar(1.0, 9.4, 1.49), Bar(5.8, 17, 6.0), 16, 5.05, 5.3, 6.4),
 }
 
 #: With each column beyond the second, a detail makes do with this many times fewer points.

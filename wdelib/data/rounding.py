@@ -143,9 +143,8 @@ def _leaning(cells: Floats, places: Floats, weights: Floats) -> Floats:
     masses = np.diff(np.interp(edges, flat[order], weights[order].cumsum()), axis=0)
     before, after = np.diff(np.log(masses + weights.mean()), axis=0)
     # Van Leer's limiter: the harmonic mean of the two slopes, or none at a peak or an edge.
-    lean = (
-        2 * np.maximum(before * after, 1e-12) / np.where(before * after > 0, before + after, 1e-6)
-    )
+    product = np.maximum(before * after, 1e-12)
+    lean = 2 * product / np.where(product > 1e-12, before + after, 1e-6)
     return np.minimum(low + width * np.log1p(places * np.expm1(lean)) / lean, cells[1])
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given, settings
+from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 from scipy import fft, ndimage, stats
 
@@ -149,7 +149,7 @@ def test_k_and_the_wavelet_can_be_set(options):
     assert 0 < ds.wde.hellinger(wdelib.fit(x)) < 0.1
 
 
-@settings(max_examples=25, deadline=None, derandomize=True)
+@settings(max_examples=25, deadline=None, derandomize=True, phases=[Phase.generate])
 @given(
     seed=st.integers(0, 10**6),
     n=st.integers(30, 400),

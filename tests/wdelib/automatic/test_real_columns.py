@@ -141,6 +141,7 @@ def test_an_estimate_that_disagrees_with_its_sample_says_so(rng, monkeypatch):
 
 @pytest.mark.parametrize("n", [10, 30, 100, 1000])
 @pytest.mark.parametrize("law", [stats.norm(), stats.lognorm(1), stats.t(2), stats.uniform()])
+@pytest.mark.filterwarnings("error")
 def test_smooth_data_raise_no_alarm(law, n):
     for seed in range(3):
         x = law.rvs(n, random_state=seed)
