@@ -146,11 +146,13 @@ def _index(ranges: tuple[tuple[str, int, int], ...], fingerprint: int) -> xr.Coo
     labels = {dim: start + np.arange(size) for dim, start, size in ranges}
     for values in labels.values():
         values.flags.writeable = False
-    return coordinates(labels, fingerprint=xr.Variable((), np.array(fingerprint), fastpath=True))
+    # As a scalar, SciPy would write it after an empty β, and netCDF4 would reject the file.
+    stamp = np.broadcast_to(fingerprint, labels["q"].shape)
+    return coordinates(labels, fingerprint=xr.Variable("q", stamp, fastpath=True))
 
 
-def coordinates(labels: Mapping[str, Any], **scalars: xr.Variable) -> xr.Coordinates:
+def coordinates(labels: Mapping[str, Any], **others: xr.Variable) -> xr.Coordinates:
     """Index each dimension by its labels, as xarray would, in half the time."""
     indexes = {dim: PandasIndex(pd.Index(x, copy=False), dim) for dim, x in labels.items()}
     variables = {dim: index.create_variables()[dim] for dim, index in indexes.items()}
-    return xr.Coordinates(variables | scalars, indexes)
+    return xr.Coordinates(variables | others, indexes)

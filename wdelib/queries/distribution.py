@@ -120,6 +120,10 @@ class Distribution:
 
     def probabilities(self, lower: Floats, upper: Floats) -> Floats:
         """Return the probability of each box."""
+        limited = np.flatnonzero(((lower > -np.inf) | (upper < np.inf)).any(axis=1)).tolist()
+        if len(limited) <= 1:  # all the boxes at once
+            a = limited[0] if limited else 0
+            return np.clip(self.cdf(a, upper[a]) - self.cdf(a, lower[a]), 0, 1)
         return np.clip(sum(part.probabilities(lower, upper) for part in self.parts), 0, 1)
 
     def cdf(self, a: int, x: Floats) -> Floats:

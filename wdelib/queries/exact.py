@@ -127,9 +127,6 @@ def box_probabilities(density: Estimate, lower: Floats, upper: Floats) -> Floats
         np.array([axis.to_unit(x) for axis, x in zip(density.axes, corner, strict=True)])
         for corner in (lower, upper)
     )
-    if len(density.axes) == 1:
-        line = Line(density, 0)
-        return np.clip(line.cdf(high[0]) - line.cdf(low[0]), 0, 1)
     boxes = progress(np.stack([low.T, high.T], axis=-1), "Integrating")
     return np.minimum([box_mass(density.blocks[0], density.basis, box) for box in boxes], 1.0)
 

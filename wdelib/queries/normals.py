@@ -151,8 +151,6 @@ class Normals(Mixture):
 
     def probabilities(self, lower: Floats, upper: Floats) -> Floats:
         """Return the mass of each box, from corners of shape (d, m)."""
-        if len(self.axes) == 1:
-            return self.cdf(0, upper[0]) - self.cdf(0, lower[0])
         ends = np.array([self.support(a) for a in range(len(self.axes))]).T[..., None]
         x = np.clip([lower, upper], *ends)
         z = [scores(axis, x[:, a].ravel()).reshape(2, -1) for a, axis in enumerate(self.axes)]

@@ -19,7 +19,7 @@ from .distribution import Distribution
 from .rectangles import SHIFTS
 
 #: Averages stop at this standard error. Even independent draws reach it within the most rounds.
-_ERROR, _DRAWS, _MOST_ROUNDS = 3e-4, 2**14, 200
+_ERROR, _DRAWS, _MOST_ROUNDS = 3e-4, 2**12, 800
 
 #: Cells per axis of the midpoint rule, by dimension. Higher dimensions share _BUDGET cells.
 _CELLS, _BUDGET = {1: 2**16, 2: 640, 3: 144}, 2**23

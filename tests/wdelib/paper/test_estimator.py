@@ -221,7 +221,7 @@ def test_every_kind_of_table_gives_the_same_estimate():
     for table in named:
         ds = wdelib.coefficients(table, J=1)
         for name in ds:
-            xr.testing.assert_allclose(ds[name], expected[name])
+            xr.testing.assert_allclose(ds[name].variable, expected[name].variable)
         assert ds.wde.grid(4).dims == ds.wde.names == ("a", "b")
         np.testing.assert_allclose(ds.wde.pdf(table), expected.wde.pdf(x))
     for table in (x.tolist(), np.asfortranarray(x), x.astype(">f8"), xr.DataArray(x)):

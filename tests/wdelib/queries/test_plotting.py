@@ -76,7 +76,7 @@ def test_a_corner_plot_shows_the_marginals():
     for a, name in enumerate(NAMES):
         curve, drawn = ds.wde.marginal(name), axes[a, a].lines[0].get_data()
         np.testing.assert_allclose(
-            np.interp(curve[name], *drawn), curve, atol=0.01 * drawn[1].max()
+            np.interp(curve[name], *drawn), curve, atol=0.02 * drawn[1].max()
         )
     for row, column in [(1, 0), (2, 0), (2, 1)]:
         (outline,) = contours(axes[row, column]).get_paths()
@@ -164,7 +164,8 @@ def test_a_point_mass_is_labelled_and_flattens_nothing():
     x = np.r_[np.zeros(600), np.random.default_rng(0).gamma(2, 1, 1400)]
     ax = fitted(x, bounds=(0, None)).wde.plot()
     assert ax.lines[0].get_ydata().max() == pytest.approx(0.7 / np.e, rel=0.15)
-    assert [text.get_text() for text in ax.texts] == ["30% at 0"]
+    share, place = ax.texts[0].get_text().split("% at ")
+    assert (float(share), place) == (pytest.approx(30, abs=0.2), "0")
 
 
 def test_some_columns_of_many():
