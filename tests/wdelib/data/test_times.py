@@ -350,3 +350,22 @@ def test_scikit_learn(both):
     model = WaveletDensity().fit(TABLE)
     assert_array_equal(model.score_samples(TABLE), both[1].wde.logpdf(DAYS))
     assert [dtype.kind for dtype in model.sample(3, 0).dtypes] == ["M", "f", "m"]
+
+
+@pytest.mark.parametrize(
+    "when", [ZONED, MARCH + pd.to_timedelta(SIZES, "min").to_series(name="when")]
+)
+def test_bands_and_peaks(when):
+    start = when.min()
+    truth = days(when - start) + days([start]) * (when is ZONED)
+    band, peaks = wdelib.band(when, extent=(start, None)), wdelib.modes(when)
+    expected, summits = wdelib.band(truth, extent=(truth.min(), None)), wdelib.modes(truth)
+    assert_allclose(band.to_dataarray(), expected.to_dataarray(), rtol=1e-4)
+    assert_allclose(days(band.indexes["when"] - start), expected.x1 - truth.min(), atol=1e-8)
+    assert_allclose(days(peaks.when - start), summits.x1 - truth.min(), atol=1e-8)
+    assert band.high.long_name == "density per day"
+
+    ax = wdelib.fit(when).wde.plot(band=band, modes=peaks)
+    left = ax.collections[0].get_paths()[0].vertices[:, 0].min()
+    found = [left, ax.lines[1].get_xdata()[0]]
+    assert_allclose(found, mdates.date2num([start, peaks.when[0]]), rtol=0, atol=1e-9)
