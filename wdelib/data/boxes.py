@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..machine.arrays import Floats
-from .columns import DURATIONS, as_numbers, column_labels, distinct, is_table
+from .columns import DURATIONS, as_array, as_numbers, column_labels, distinct, is_table
 from .points import named_row, read_points
 from .rows import row_index
 from .tables import DataWarning, Sample
@@ -23,6 +23,11 @@ def _by_name(given: Mapping[Any, Any], names: Sequence[str], what: str) -> list[
     return [values.get(name) for name in names]
 
 
+def _unwrapped(side: Any) -> Any:
+    """Take a date or duration out of an array with no axes, which a list of sides cannot hold."""
+    return as_array(side)[()] if getattr(side, "ndim", None) == 0 and holds_times(side) else side
+
+
 def read_corner(
     corner: Any, names: Sequence[str], times: Times, what: str, default: float
 ) -> Floats:
@@ -32,7 +37,7 @@ def read_corner(
     if not isinstance(corner, list | tuple) and np.ndim(corner) == 0:
         corner = [corner] * len(names)
     if isinstance(corner, list | tuple):
-        corner = [default if side is None else side for side in corner]
+        corner = [default if side is None else _unwrapped(side) for side in corner]
     x = read_points(corner, names, times, what)
     if x.shape[1] != 1:
         raise ValueError(f"{what} must be one corner, of {len(names)} numbers; got {x.size}.")
@@ -50,7 +55,10 @@ def _pairs(box: Any, names: Sequence[str], times: Times, what: str) -> list[Any]
         if len(sides) == 2 and not isinstance(box, Mapping) and not any(map(np.ndim, sides)):
             sides = [sides] * d
         pairs = [(None, None) if pair is None else pair for pair in sides]
-        ends = [(-np.inf if a is None else a, np.inf if b is None else b) for a, b in pairs]
+        ends = [
+            (-np.inf if a is None else _unwrapped(a), np.inf if b is None else _unwrapped(b))
+            for a, b in pairs
+        ]
         return [
             pair if a in times or holds_times(pair) else as_numbers(pair, what)
             for a, pair in zip(range(d), ends, strict=True)

@@ -4,6 +4,7 @@ import datetime as dt
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from numbers import Real
 from typing import Any, NamedTuple
 
@@ -150,7 +151,16 @@ class Time:
         """The origin, in days since 1970."""
         return (self.origin or 0) / _DAY
 
-    def _parse(self, item: Any) -> Any:
+    @property
+    def _advice(self) -> str:
+        examples = {
+            _SPANS: 'pd.Timedelta(minutes=90) or "90min"',
+            _NAIVE: 'pd.Timestamp("2024-01-31") or "2024-01-31 14:05"',
+            _ZONED: f'pd.Timestamp("2024-01-31", tz="{self.zone}")',
+        }
+        return f"Give values such as {examples[self.kind]}."
+
+    def _parse(self, label: str, item: Any) -> Any:
         """Read text that has only one meaning. A duration of zero needs no unit."""
         if self.origin is None and _kind(item) == "plain numbers" and item == 0:
             return dt.timedelta(0)
@@ -162,21 +172,16 @@ class Time:
                     return pd.Timestamp(str(item))
             except ValueError:
                 pass
+            raise ValueError(
+                f"{label} has text, {str(item)[:40]!r}, that is unclear. {self._advice}"
+            )
         return item
 
     def to_days(self, column: Any, label: str) -> Floats:
         """Return a column of this axis's kind as days, with NaN for what is missing."""
-        kind, _, seconds, fractions = _read(column, label, self._parse)
+        kind, _, seconds, fractions = _read(column, label, partial(self._parse, label))
         if kind and kind != self.kind:
-            examples = {
-                _SPANS: 'pd.Timedelta(minutes=90) or "90min"',
-                _NAIVE: 'pd.Timestamp("2024-01-31") or "2024-01-31 14:05"',
-                _ZONED: f'pd.Timestamp("2024-01-31", tz="{self.zone}")',
-            }
-            raise ValueError(
-                f"{label} has {kind}, but the axis holds {self.kind}. "
-                f"Give values such as {examples[self.kind]}."
-            )
+            raise ValueError(f"{label} has {kind}, but the axis holds {self.kind}. {self._advice}")
         return (seconds - (self.origin or 0) + fractions) / _DAY
 
     def _ticks(self, x: Floats) -> Floats:

@@ -174,6 +174,12 @@ def test_every_query_agrees_with_days(both):
     assert grid.wait.dtype.kind == "m" and grid.long_name == "density per day"
 
 
+def test_a_node_of_a_grid_can_be_a_side_of_a_box(both):
+    (ds, node), (truth, day) = ((x.wde, x.wde.marginal("when", 8).when[3]) for x in both)
+    assert ds.probability({"when": node}) == pytest.approx(truth.probability({"when": day}))
+    assert_allclose(ds.marginal("when", 4, (node, None)), truth.marginal("when", 4, (day, None)))
+
+
 def test_bounds_and_domains():
     ds = wdelib.fit(TABLE[["when", "wait"]], bounds={"when": (None, WHEN.max()), "wait": (0, "1D")})
     truth = wdelib.fit(DAYS[["when", "wait"]], bounds=[(None, DAYS.when.max()), (0, 1)])
@@ -287,6 +293,7 @@ def test_the_fingerprint_tells_the_kinds_apart(both):
         (lambda _: wdelib.fit(WHEN, bounds=(0, None)), "bounds for column 'x1' has plain numbers"),
         (lambda _: wdelib.fit(WHEN, bounds=(MARCH, None)), r"\(2024-03-01, inf\): it runs from 20"),
         (lambda _: wdelib.fit(WHEN, periodic=(0, 24)), "periodic for column 'x1' has plain"),
+        (lambda _: wdelib.fit(WHEN, periodic="week"), "has text, 'week', that is unclear"),
         (lambda _: wdelib.fit([MARCH] * 9), r"always 2024-03-01\)"),
         (lambda _: wdelib.fit([MARCH, *ZONED]), "mixes dates with a time zone and dates without"),
         (lambda _: wdelib.fit([MARCH, *SIZES]), "mixes dates without a time zone and plain"),
