@@ -7,6 +7,7 @@ import re
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -28,8 +29,11 @@ MAX_UPLOAD_BYTES = 10_000_000
 MAX_AXES = 4
 _SMOOTHNESS = [0.25, 0.35, 0.5, 0.7, 1, 1.4, 2, 2.8, 4]
 _LARGEST_LINK_BYTES = 20_000_000
-_ALT = "The estimated density of the chosen columns, with the data drawn on top."
-_CAPTION = "In two dimensions, each contour is labelled with the probability that it encloses."
+_ALT = "The estimated density of the chosen columns, with the data and the peaks drawn on top."
+_CAPTION = (
+    "Triangles mark the peaks, and are hollow if they may be noise. One column gets a 90% "
+    "confidence band. With two, each contour is labelled with the probability that it encloses."
+)
 
 
 def upload(example: pd.DataFrame) -> None:
@@ -40,7 +44,7 @@ def upload(example: pd.DataFrame) -> None:
     """
     if building():
         explore(
-            lambda smoothness: _draw(wdelib.fit(example, smoothness=smoothness), example),
+            lambda smoothness: _draw(example, smoothness)[1],
             smoothness=Control(_SMOOTHNESS, start=1),
             caption=f"The estimate from {len(example)} rows. {_CAPTION}",
             alt=_ALT,
@@ -52,12 +56,24 @@ def upload(example: pd.DataFrame) -> None:
         publish(figure_html("", _CAPTION), _CAPTION)
 
 
-def _draw(estimate: xr.Dataset, data: pd.DataFrame) -> Any:
-    d = data.shape[1]
-    if d <= 2:
-        return estimate.wde.plot(ax=panels(), data=data)
-    axes = Figure(figsize=(6.5, 6.5), layout="constrained").subplots(d, d, sharex="col")
-    return estimate.wde.plot(ax=axes, data=data)
+def _draw(data: pd.DataFrame, smoothness: float) -> tuple[xr.Dataset, Any]:
+    """Return the estimate and its picture, with a band for one column and peaks for up to two."""
+    estimate, d = wdelib.fit(data, smoothness=smoothness), data.shape[1]
+    if d > 2:
+        axes = Figure(figsize=(6.5, 6.5), layout="constrained").subplots(d, d, sharex="col")
+        return estimate, estimate.wde.plot(ax=axes, data=data)
+    marks: dict[str, Any] = {}
+    asked = {"modes": wdelib.modes} | ({"band": partial(wdelib.band, size=2048)} if d == 1 else {})
+    for name, find in asked.items():
+        try:
+            with warnings.catch_warnings(action="ignore", category=wdelib.DataWarning):  # as fit's
+                marks[name] = find(data, smoothness=smoothness)
+        except ValueError as error:  # a column has a name that the result needs
+            warnings.warn(f"No {name} could be drawn. {error}", wdelib.DataWarning, stacklevel=1)
+    ax = estimate.wde.plot(ax=panels(), data=data, **marks)
+    if marks:
+        ax.legend(fontsize="x-small", frameon=True, edgecolor="0.6")
+    return estimate, ax
 
 
 def _make_legible(drawing: Any, names: Sequence[str]) -> list[str]:
@@ -201,8 +217,7 @@ class Form:
             data, remarks = self._table.select(self.columns.value, omit_unreadable=omit)
             notes[0] += f": {len(data):,} rows of {', '.join(data.columns)}."
             notes += remarks
-            estimate = wdelib.fit(data, smoothness=self.smoothness.value)
-            drawing = _draw(estimate, data)
+            estimate, drawing = _draw(data, self.smoothness.value)
             notes += _make_legible(drawing, list(data.columns))
             self.picture.value = pictures_html(render(drawing, dpi=128), _ALT)
             self._estimate, self.save.disabled = estimate, False

@@ -111,6 +111,20 @@ def test_warnings_from_the_fit_are_shown(form):
     assert str(caught[0].message) in parse(form.report).text
 
 
+def test_the_picture_has_peaks_and_for_one_column_a_band(form, monkeypatch):
+    def legend():
+        return {text.get_text() for text in drawn[-1].get_legend().get_texts()}
+
+    drawn = []
+    monkeypatch.setattr(upload, "render", lambda axes, dpi: drawn.append(axes) or render(axes))
+    send(form, old_faithful().set_axis(["mass", "high"], axis=1).to_csv(index=False))
+    assert legend() == {"peak, p ≤ 0.05"}
+    form.columns.value = ["mass"]
+    assert legend() == {"peak, p ≤ 0.05", "90% band"}
+    form.columns.value = ["high"]
+    assert legend() == {"peak, p ≤ 0.05"} and "No band could be drawn" in form.report.value
+
+
 def test_a_name_gets_a_font_that_draws_it_or_else_one_note(form, monkeypatch):
     # Of matplotlib's own fonts, STIX has the letter の and DejaVu has not. No font has U+0378.
     names, drawn = ["の", "時間\u0378", "mass"], []
