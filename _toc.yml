@@ -7,6 +7,7 @@ parts:
       - file: chapters/awkward-data
       - file: chapters/queries
       - file: chapters/your-data
+      - file: chapters/bumps
       - file: chapters/comparison
   - caption: The idea
     chapters:
