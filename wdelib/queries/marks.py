@@ -53,7 +53,6 @@ def curve(ax: Any, x: Floats, f: Floats, data: Floats | None, style: Style) -> A
     """Draw a density and a rug of the data. Return the colour."""
     (line,) = ax.plot(x, f, color=style.color, label=style.label)
     line.sticky_edges.x[:] = x[0], x[-1]
-    ax.update_datalim([(x[0], 0)])
     if f.min() < 0:
         ax.axhline(0, color=_INK, linewidth=0.5)
     if data is not None:

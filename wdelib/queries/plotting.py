@@ -103,6 +103,7 @@ def _placed(sides: Sequence[_Side], x: Floats) -> Floats:
 def _line(ax: Any, side: _Side, data: Floats | None, style: Style, labelled: bool) -> Any:
     color = marks.curve(ax, side.places, _heights([side], [side.x]), data, style)
     side.frame(ax, "x", labelled)
+    ax.update_datalim([(side.places[0], 0)])  # last, since an axis of dates forgets it
     return color
 
 

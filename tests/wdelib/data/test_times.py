@@ -336,6 +336,7 @@ def test_a_plot_puts_dates_where_matplotlib_does(when):
     assert_allclose(curve.get_ydata(), ds.wde.pdf(at), rtol=1e-4)
     assert_allclose(rug.get_xdata(), mdates.date2num(when), rtol=0, atol=1e-10)
     assert ax.get_ylabel() == "density per day"
+    assert wdelib.fit(when, bounds=(when.min(), when.max())).wde.plot().dataLim.y0 == 0
 
 
 def test_ticks_are_dates_in_the_zone_and_round_durations():
