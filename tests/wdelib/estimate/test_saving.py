@@ -1,7 +1,8 @@
 """Saving and loading.
 
-The files in ``saved`` were written in format version 1, and ``expected.json`` holds the answers
-they gave then. Never regenerate them: every later release must give the same answers.
+The files in ``saved`` were written in format versions 1 and 2. ``expected.json`` and
+``expected-v2.json`` hold the answers they gave then. Never regenerate them: every later release
+must give the same answers.
 """
 
 import json
@@ -19,6 +20,7 @@ import wdelib
 
 SAVED = Path(__file__).with_name("saved")
 EXPECTED = json.loads((SAVED / "expected.json").read_text(encoding="utf-8"))
+EXPECTED_2 = json.loads((SAVED / "expected-v2.json").read_text(encoding="utf-8"))
 DATA = pd.DataFrame(
     np.random.default_rng(0).gamma(3, size=(80, 2)), columns=["Größe/m", '時間, "s"']
 )
@@ -110,6 +112,14 @@ def assert_same_answers(ds, expected):
 def test_format_version_1_keeps_its_meaning(name):
     ds = xr.load_dataset(SAVED / f"{name}-v1.nc", engine="scipy")
     assert_same_answers(ds, EXPECTED[name])
+
+
+@pytest.mark.parametrize("name", EXPECTED_2)
+def test_format_version_2_keeps_its_meaning(name):
+    ds, expected = xr.load_dataset(SAVED / f"{name}-v2.nc", engine="scipy"), EXPECTED_2[name]
+    assert (ds.format_version, list(ds.wde.names)) == (2, list(expected["points"]))
+    np.testing.assert_allclose(ds.wde.pdf(expected["points"]), expected["pdf"], rtol=1e-3)
+    np.testing.assert_allclose(ds.wde.cdf(expected["points"]), expected["cdf"], atol=2e-3)
 
 
 @pytest.mark.filterwarnings("ignore::sklearn.exceptions.InconsistentVersionWarning")
