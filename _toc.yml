@@ -8,6 +8,7 @@ parts:
       - file: chapters/queries
       - file: chapters/your-data
       - file: chapters/bumps
+      - file: chapters/quakes
       - file: chapters/comparison
   - caption: The idea
     chapters:
@@ -36,6 +37,8 @@ parts:
   - caption: Past the paper
     chapters:
       - file: chapters/boundary
+      - file: chapters/how-fit-works
+      - file: chapters/many-columns
   - caption: Reference
     chapters:
       - file: chapters/results
