@@ -9,7 +9,8 @@ from wdebook.exercises import Answer, compare
 def comparison_paired(paired: Answer) -> None:
     """``paired(first, second)`` is the mean difference and its standard error."""
     rng = np.random.default_rng(0)
-    first, second = 5 * rng.normal(size=12) + rng.normal([[0.3], [0]], 1, (2, 12))
+    second = rng.normal(0, 5, 12)
+    first = second + rng.normal(0.3, 1, 12)
     gaps, apart = first - second, np.hypot(stats.sem(first), stats.sem(second))
     compare(
         paired(first, second),
