@@ -22,7 +22,8 @@ CALL = re.compile(r'^check\(\s*"([\w-]+)"', re.M)
 EXERCISES = [
     pytest.param(chapter, label, id=label)
     for chapter in sorted((HERE.parents[1] / "chapters").glob("*.md"))
-    for label in dict.fromkeys(CALL.findall(chapter.read_text(encoding="utf-8")))
+    if "{code-cell}" in (source := chapter.read_text(encoding="utf-8"))
+    for label in dict.fromkeys(CALL.findall(source))
 ]
 
 
