@@ -93,8 +93,8 @@ class Accessor:
         Returns
         -------
         ndarray of shape (m,)
-            Its square is `pdf`. So beside mixtures it is √`pdf`, with the sign of ĝ. An estimate
-            with no grid has no root.
+            Its square is `pdf`. So beside mixtures it is the root of that, with the sign of ĝ.
+            An estimate with no grid has no root.
         """
         whole = read_distribution(self._ds)
         return whole.root(whole.columns.read_points(points))

@@ -48,3 +48,9 @@ def test_a_kernel_is_ended_when_it_passes_the_memory_limit(monkeypatch):
 def test_a_chapter_cannot_import_a_peer_that_binder_lacks():
     (fault,) = chapters.run(new_notebook(cells=[new_code_cell("import KDEpy")])).faults
     assert fault.startswith("ModuleNotFoundError: import of KDEpy")
+
+
+def test_sphinx_is_hidden_in_a_way_that_leaves_scipy_working():
+    cells = [new_code_cell("import scipy.stats"), new_code_cell("import sphinx")]
+    faults = chapters.run(new_notebook(cells=cells)).faults
+    assert faults == ["ModuleNotFoundError: No module named 'sphinx'"]

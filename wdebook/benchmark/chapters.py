@@ -32,7 +32,16 @@ BYTES = 2 * 10**9
 # A slow chapter is left to finish, so that its time is known, unless it seems to hang.
 _HUNG_SECONDS = 600
 
-_HIDE = f"import sys; sys.modules.update(dict.fromkeys({['sphinx', *OPTIONAL]}))"
+# SciPy imports from Sphinx if its name is in sys.modules at all, so a finder hides that one.
+_HIDE = f"""
+import sys
+sys.modules.update(dict.fromkeys({list(OPTIONAL)}))
+class _NoSphinx:
+    def find_spec(name, *_):
+        if name == "sphinx":
+            raise ModuleNotFoundError("No module named 'sphinx'", name=name)
+sys.meta_path.insert(0, _NoSphinx)
+"""
 
 
 class Outcome(NamedTuple):
