@@ -95,8 +95,8 @@ def link(body: str, addresses: dict[str, str]) -> str:
     for code in soup.select("code.literal"):
         call = _CALL.fullmatch(code.get_text())
         address = call and not code.find_parent(_NOT_PROSE) and find(call[1], True)
-        # The table of modules need not lead to itself.
-        if address and not code.find_parent("tr", id=address.partition("#")[2]):
+        # The table of modules defines its own names, which may be wdelib's too.
+        if address and not code.find_parent("tr", id=True):
             code.wrap(anchor(address))
     for block in blocks:
         for token, name in list(_dotted_names(block)):
