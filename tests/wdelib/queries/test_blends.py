@@ -119,8 +119,8 @@ def test_draws_agree_with_the_other_queries(kind, d):
     assert wde.probability(low, high) == pytest.approx(inside, abs=0.012)
     assert (draws[:, :1] <= wde.quantile(p, "a")).mean(axis=0) == pytest.approx(p, abs=0.012)
     heights = wde.pdf(draws)[:, None]
-    # No level divides a flat spike, and beyond two columns a level takes seconds.
-    if (kind, d) != ("zeros", 1) and (d <= 2 or kind == "plain"):
+    # No level divides a flat spike. More columns take seconds, and other tests have them.
+    if (kind, d) != ("zeros", 1) and d <= 2:
         assert (heights >= wde.hdr(p)).mean(axis=0) == pytest.approx(p, abs=0.012)
 
 
